@@ -1,21 +1,17 @@
-"""Reads an inventory of manholes from a table, a shapefile or a GeoPackage, and joins it to a model."""
+"""Reads an inventory of manholes from a table, a shapefile or a GeoPackage."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..hydraulics.access_holes import BENCHING, Benching
+from ..hydraulics.curves import Point
 from ..hydraulics.errors import InputError, suggestion
-from ..hydraulics.notes import Notes, Text
-from .inp import folded
-from .swmm.geometry import ground_scale
-from .swmm.model import Point, SwmmModel
-from .tables import DataTable, Row, plain_name, read_table
-from .text import read_bytes
+from ..hydraulics.notes import Notes
+from .tables import DataTable, Row, read_table
+from .text import plain_name, read_bytes
 
 _NAMES = {
     "id": ("id", "node", "manhole", "name"),
@@ -60,43 +56,6 @@ def read_assets(
         Asset(row.text(at["id"]), point, _diameter(table, row, at), _benching(table, row, at["benching"]))
         for row, point in zip(table.rows, points, strict=True)
     ]
-
-
-def by_id(assets: list[Asset], manholes: Collection[str], path: Path) -> dict[str, Asset]:
-    spelling, found = {folded(name): name for name in manholes}, {}
-    for asset in assets:
-        if (name := spelling.get(folded(asset.id))) is not None:
-            first = found.setdefault(name, asset)
-            if (first.diameter, first.benching) != (asset.diameter, asset.benching):
-                raise InputError(f'{path}: two rows for "{asset.id}" disagree. Remove one.')
-    return found
-
-
-def by_position(assets: list[Asset], model: SwmmModel, manholes: Collection[str], reach: float) -> dict[str, Asset]:
-    """A manhole and an asset are joined if each is the other's nearest, within `reach` (m)."""
-    from scipy.spatial import KDTree
-
-    placed = [asset for asset in assets if asset.position]
-    nodes = [node for node in model.nodes.values() if node.position]
-    if not placed or not nodes:
-        return {}
-    theirs, ours = (np.array([item.position for item in items]) * ground_scale(model) for items in (placed, nodes))
-    distances, nearest = (np.asarray(found) for found in KDTree(theirs).query(ours))
-    back, wanted = np.asarray(KDTree(ours).query(theirs)[1]), set(manholes)
-    return {
-        node.id: placed[nearest[i]]
-        for i, node in enumerate(nodes)
-        if node.id in wanted and distances[i] <= reach and back[nearest[i]] == i
-    }
-
-
-def note_unmatched(
-    assets: list[Asset], joined: Mapping[str, Asset], manholes: Collection[str], path: Path, notes: Notes
-) -> None:
-    if missing := [name for name in manholes if name not in joined]:
-        notes.warn(Text("{file} has nothing for manholes {nodes}.", file=path.name, nodes=missing))
-    if spare := len(assets) - len(joined):
-        notes.assume(Text("Rows of {file} that are joined to no manhole: {count}.", count=spare, file=path.name))
 
 
 def _point(x: float | None, y: float | None) -> Point | None:

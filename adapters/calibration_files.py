@@ -7,7 +7,7 @@ from ..hydraulics.constants import DAY, HOUR
 from ..hydraulics.errors import InputError
 from .inp import Engine
 from .tables import DataTable, Row
-from .times import clock_seconds, moment
+from .times import clock_seconds, clock_text, moment
 
 _HOURS = re.compile(r"\d+\.?\d*|\.\d+")
 
@@ -53,7 +53,7 @@ def _swmm(path: Path, lines: list[tuple[int, list[str]]]) -> DataTable:
             continue
         seconds = _seconds(words[1]) if len(words) == 3 else None
         if seconds is not None and dated and (day := moment(words[0], "mdy")):
-            time = f"{day.date().isoformat()} {seconds // HOUR:.0f}:{seconds % HOUR // 60:02.0f}:{seconds % 60:06.3f}"
+            time = f"{day.date().isoformat()} {clock_text(seconds)}"
         elif seconds is not None and not dated and _HOURS.fullmatch(words[0]):
             time = f"{float(words[0]) * DAY + seconds:.4f}"
         else:

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from pathlib import Path
 
+from ..hydraulics.constants import MINUTE
 from ..hydraulics.curves import Curve
 from ..hydraulics.notes import Notes
-from ..hydraulics.storms import MINUTE, MM_PER_HOUR, IdfPoints
+from ..hydraulics.storms import MM_PER_HOUR, IdfPoints
 from .tables import read_table
 
 _COLUMNS = ("return_period_years", "duration_min", "intensity_mm_h", "depth_mm")

@@ -9,7 +9,7 @@ from ..hydraulics.constants import FOOT, GRAVITY, INCH, PSI, WATER_DENSITY
 from ..hydraulics.curves import Floats
 from ..hydraulics.units import Units
 from .inp import Engine
-from .tables import plain_name
+from .text import plain_name
 from .times import DateOrder
 
 CONDITIONS = ("inflow", "demand", "stage")

@@ -20,10 +20,11 @@ from .measured import (
     quantity_of,
     split_heading,
 )
-from .tables import DataTable, Row, is_workbook, plain_name, read_table, table_from_text
-from .text import read_text
+from .tables import DataTable, Row, read_table, table_from_text
+from .text import plain_name, read_text
 from .time_column import TIME_NAMES, row_times
 from .times import clock_seconds
+from .workbooks import is_workbook
 
 MOST_VALUES = 500_000
 _IDS = ("id", "node", "link", "location")

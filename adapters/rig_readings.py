@@ -5,7 +5,8 @@ from pathlib import Path
 
 from ..hydraulics.errors import InputError, suggestion
 from ..hydraulics.notes import Notes
-from .tables import DataTable, Row, plain_name, read_table
+from .tables import DataTable, Row, read_table
+from .text import plain_name
 
 PRESSURISED, FREE_SURFACE = "pressurised", "free-surface"
 _WORDS = {

@@ -1,42 +1,23 @@
 """The one reader of tables: delimited text and workbooks, however they were saved."""
 
 import csv
-import datetime
-import io
 import math
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..hydraulics.errors import InputError, suggestion
-from ..hydraulics.notes import Notes, Text
-from .text import decode, read_bytes
+from ..hydraulics.errors import InputError
+from ..hydraulics.notes import Notes
+from .numerals import EITHER, PLAIN, mark_of, with_point
+from .text import decode, plain_name, read_bytes
+from .workbooks import WORKBOOK_MARKS, sheet_rows
 
 MOST_ROWS = 2_000_000
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _GAPS = frozenset({"", "-", "--", "–", "—", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none"})
 _SAMPLE = 200
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d[-+\d.,:/ eE]*|\d+[-/.]\w+[-/.]\d+.*")
-_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-"""A decimal, or thousands."""
-_GROUPED = {
-    ".": re.compile(r"[-+]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
-    ",": re.compile(r"[-+]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
-}
-
-
-def plain_name(text: str) -> str:
-    """A heading or a keyword, without case, accents or punctuation.
-
-    >>> plain_name(" Flow (L/s)"), plain_name("Área m²")
-    ('flow_l_s', 'area_m2')
-    """
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.sub(r"[\W_]+", "_", letters.casefold()).strip("_")
 
 
 @dataclass(frozen=True)
@@ -85,9 +66,9 @@ class DataTable:
         if column is None or cell.casefold() in _GAPS:
             return None
         text = cell.replace("−", "-")
-        if _EITHER.fullmatch(text) or not _PLAIN.fullmatch(text):
-            text = _with_point(text, self._decimal_mark(row, column) if _EITHER.fullmatch(text) else _mark_of(text))
-        if not (_PLAIN.fullmatch(text) and math.isfinite(value := float(text))):
+        if EITHER.fullmatch(text) or not PLAIN.fullmatch(text):
+            text = with_point(text, self._decimal_mark(row, column) if EITHER.fullmatch(text) else mark_of(text))
+        if not (PLAIN.fullmatch(text) and math.isfinite(value := float(text))):
             heading = f" under {self.header[column]}" if column < len(self.header) else ""
             raise self.error(row, f'"{cell[:40]}"{heading} is not a number. Correct it, or leave the cell empty.')
         return value
@@ -97,7 +78,7 @@ class DataTable:
         for scope in (column, None):
             if scope not in self._marks:
                 cells = (c for r in self.rows for c in (r.cells if scope is None else (r.text(scope),)))
-                self._marks[scope] = {_mark_of(cell) for cell in cells if not _EITHER.fullmatch(cell)} - {""}
+                self._marks[scope] = {mark_of(cell) for cell in cells if not EITHER.fullmatch(cell)} - {""}
             if len(marks := self._marks[scope]) == 1:
                 return next(iter(marks))
         cell = row.text(column)
@@ -106,21 +87,6 @@ class DataTable:
         if "," in cell and self.delimiter == ";" and "." not in marks:
             return ","
         raise self.error(row, f'"{cell}" may be a decimal or thousands. Save the table with decimal points only.')
-
-
-def _mark_of(cell: str) -> str:
-    """The decimal mark that a number shows, if it shows one."""
-    for mark in ".,":
-        if mark in cell and _PLAIN.fullmatch(_with_point(cell, mark)):
-            return mark
-    return next((mark for mark in ".," if " " not in cell and _GROUPED[mark].fullmatch(cell)), "")
-
-
-def _with_point(cell: str, mark: str) -> str:
-    mark = mark or "."
-    if _GROUPED[mark].fullmatch(cell):
-        cell = re.sub(r"[, ']" if mark == "." else r"[. ']", "", cell)
-    return cell.replace(mark, ".")
 
 
 def read_table(
@@ -133,13 +99,9 @@ def read_table(
 ) -> DataTable:
     """Title rows, empty rows and `#` comments are passed over. `known` plain names help to find the header."""
     data = read_bytes(path)
-    if data.startswith(_WORKBOOKS):
-        return _table(path, _sheet_rows(path, data, sheet, notes), "", known)
+    if data.startswith(WORKBOOK_MARKS):
+        return _table(path, sheet_rows(path, data, sheet, notes), "", known)
     return table_from_text(path, decode(data, str(path), encoding, notes)[0], known)
-
-
-def is_workbook(path: Path) -> bool:
-    return read_bytes(path).startswith(_WORKBOOKS)
 
 
 def table_from_text(path: Path, text: str, known: Collection[str] = ()) -> DataTable:
@@ -148,15 +110,12 @@ def table_from_text(path: Path, text: str, known: Collection[str] = ()) -> DataT
         raise InputError(f"{path}: the table has over {MOST_ROWS:,} rows. Thin it out, or cut it to the period needed.")
     lines = ["" if re.match(r'\s*(#|"?sep=.?"?\s*$)', line, re.IGNORECASE) else line for line in lines]
     delimiter = _delimiter([line for line in lines[: 50 * _SAMPLE] if line.strip()][:_SAMPLE])
-    reader = csv.reader((f"{line.strip() if delimiter == ' ' else line}\n" for line in lines), **_dialect(delimiter))
+    ended = (f"{line.strip() if delimiter == ' ' else line}\n" for line in lines)
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
     try:
         return _table(path, [(reader.line_num, cells) for cells in reader], delimiter, known)
     except csv.Error as error:
         raise InputError(f"{path}, line {reader.line_num}: {error}. Look for a quote that is not closed.") from None
-
-
-def _dialect(delimiter: str) -> dict:
-    return {"delimiter": delimiter, "skipinitialspace": True}
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -198,33 +157,3 @@ def _header_position(rows: list[Row], known: Collection[str]) -> int | None:
         return max(named, key=lambda i: sum(map(bool, rows[i].cells)))
     first = next((i for i in wide if _is_data(rows[i])), len(rows))
     return max((i for i in wide if i < first), default=None)
-
-
-def _sheet_rows(path: Path, data: bytes, sheet: str | None, notes: Notes | None) -> list[tuple[int, list[str]]]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        if sheet is not None and sheet not in book.sheet_names:
-            raise InputError(f'{path}: there is no sheet "{sheet}". {suggestion(sheet, book.sheet_names)}')
-        sheets = [book.get_sheet_by_name(name) for name in ([sheet] if sheet else book.sheet_names)]
-        if not (filled := [each for each in sheets if each.height]):
-            return []
-        if filled[0].total_height * filled[0].total_width > 20 * MOST_ROWS:
-            raise InputError(f"{path}: the sheet has over {20 * MOST_ROWS:,} cells. Copy the table to a new workbook.")
-        rows = filled[0].to_python(skip_empty_area=False)
-    except CalamineError as error:
-        raise InputError(f"{path}: not a workbook that can be read ({error}). Save it as .xlsx or .csv.") from None
-    if len(filled) > 1 and notes is not None:
-        notes.assume(Text("Of {file}, only the sheet {sheet} is read.", file=path.name, sheet=filled[0].name))
-    return [(i + 1, [_cell_text(cell) for cell in cells]) for i, cells in enumerate(rows)]
-
-
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, float):
-        text = repr(cell).removesuffix(".0")
-        return f"{text}0" if _EITHER.fullmatch(text) else text
-    if isinstance(cell, datetime.timedelta):
-        minutes, seconds = divmod(cell.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    return str(cell)

@@ -1,6 +1,8 @@
 """Reads a user's text file, however it was saved."""
 
 import codecs
+import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -97,3 +99,13 @@ def _what_binary(data: bytes) -> str:
     if int.from_bytes(data[:4], "little") == 516114522:
         return "this is a binary file of SWMM results. Give the model's .inp file instead."
     return "this is a binary file, not text. Export it as text from the program that made it."
+
+
+def plain_name(text: str) -> str:
+    """A heading or a keyword, without case, accents or punctuation.
+
+    >>> plain_name(" Flow (L/s)"), plain_name("Área m²")
+    ('flow_l_s', 'area_m2')
+    """
+    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return re.sub(r"[\W_]+", "_", letters.casefold()).strip("_")

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta, timezone
 from typing import Literal
 
-from .tables import plain_name
+from ..hydraulics.constants import HOUR
+from .text import plain_name
 
 DateOrder = Literal["dmy", "mdy"]
 _MONTHS = {
@@ -31,7 +32,17 @@ def clock_seconds(text: str) -> float | None:
     hours, minutes, seconds = int(found[1]), int(found[2]), float((found[3] or "0").replace(",", "."))
     if minutes > 59 or seconds > 60 or (found[4] and hours > 12):
         return None
-    return 3600.0 * (hours % 12 + 12 * (found[4].lower() == "p") if found[4] else hours) + 60 * minutes + seconds
+    return HOUR * (hours % 12 + 12 * (found[4].lower() == "p") if found[4] else hours) + 60 * minutes + seconds
+
+
+def clock_text(seconds: float) -> str:
+    """The reverse of `clock_seconds`, to a millisecond.
+
+    >>> clock_text(99000), clock_text(59.9996), clock_text(61.25)
+    ('27:30:00', '0:01:00', '0:01:01.25')
+    """
+    minutes, rest = divmod(round(seconds * 1000), 60_000)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest / 1000:06.3f}".rstrip("0").removesuffix(".")
 
 
 def moment(text: str, order: DateOrder) -> datetime | None:

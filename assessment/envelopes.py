@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..hydraulics.curves import Floats
-from ..transient.clusters import Ints
+from ..hydraulics.curves import Floats, Ints
 from ..transient.result import Envelope
 from ..transient.routes import Route
 

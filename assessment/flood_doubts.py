@@ -1,8 +1,13 @@
 """What a reader of a flood assessment must be told about how far to trust it."""
 
+import math
+from collections.abc import Mapping
+
 import numpy as np
 
-from ..adapters.swmm.model import SwmmModel
+from ..adapters.swmm.geometry import bearing, ground_scale
+from ..adapters.swmm.manholes import ManholeLoss
+from ..adapters.swmm.model import SwmmLink, SwmmModel
 from ..hydraulics.notes import Notes, Text
 from .flooding import SPIKE, Flooding
 
@@ -81,3 +86,38 @@ def _over(flooding: Flooding, difference: np.ndarray, limit: float) -> list[str]
     """The nodes, with the largest difference first."""
     size, names = np.abs(difference), list(flooding.model.nodes)
     return [names[i] for i in np.argsort(-size, kind="stable") if size[i] > limit]
+
+
+def note_geometry(model: SwmmModel, losses: Mapping[str, ManholeLoss], notes: Notes) -> None:
+    def conduits(*methods: str) -> list[tuple[str, SwmmLink]]:
+        names = (name for name, loss in losses.items() if loss.method in methods)
+        return [(name, link) for name in names for link in model.links_at[name] if link.is_closed_conduit]
+
+    if turning := conduits("angle", "hec22"):
+        scale = ground_scale(model)
+        notes.assume(
+            Text("The angles between conduits are taken from the model's map, which must be true to the ground.")
+        )
+        if unknown := {
+            name: 0 for name, link in turning if math.isnan(bearing(model, link, link.start == name, scale))
+        }:
+            notes.warn(
+                Text("Conduits that lack coordinates are taken to run straight through {nodes}.", nodes=list(unknown))
+            )
+        others = (link for name in dict(turning) for link in model.links_at[name] if link.end == name)
+        if fed := list(dict.fromkeys(link.end for link in others if not link.is_closed_conduit)):
+            notes.assume(
+                Text(
+                    "At {nodes}, water from pumps, weirs, orifices or open channels adds no loss for its turn or its fall.",
+                    nodes=fed,
+                )
+            )
+    if conduits("hec22"):
+        notes.assume(Text("In the hec22 method, a manhole's own inflow falls into it from the rim."))
+    if odd := {link.id: 0 for _, link in conduits("rig", "hec22") if link.shape not in ("CIRCULAR", "FORCE_MAIN")}:
+        notes.assume(
+            Text(
+                "Conduits {conduits} are not round, and get the coefficients of a round pipe of like area.",
+                conduits=list(odd),
+            )
+        )

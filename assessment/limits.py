@@ -50,7 +50,7 @@ class LimitCheck:
 
     @property
     def margin_range(self) -> Floats:
-        return self.allowed_range - (self.envelope.highest - self.envelope.lowest)
+        return self.allowed_range - self.envelope.swing
 
     @property
     def margins(self) -> Floats:
@@ -86,7 +86,7 @@ def check_limits(envelope: Envelope, limits: Limits, vapour_pressure: float) -> 
         return np.repeat(own, np.diff(envelope.first))
 
     # A model whose steady pressure is already under vapour is warned of, but no surge is to blame for that.
-    floor = np.minimum(vapour_pressure + _NEAR_VAPOUR, envelope.steady - envelope.elevation)
+    floor = np.minimum(vapour_pressure + _NEAR_VAPOUR, envelope.pressure_steady)
     floor = np.maximum(floor, -by_station(limits.collapse))
     if limits.lowest is not None:
         floor = np.maximum(floor, limits.lowest)

@@ -25,13 +25,13 @@ def shortest_path(model: SwmmModel, first: str, last: str) -> SewerPath | None:
         if node not in came_by:
             came_by[node] = by
             for link in model.links_at[node]:
-                heapq.heappush(waiting, (distance + link.length, _other_end(link, node), link.id))
+                heapq.heappush(waiting, (distance + link.length, link.other_end(node), link.id))
     if first not in came_by:
         return None
     nodes, links = [first], []
     while nodes[-1] != last:
         links.append(model.links[came_by[nodes[-1]]])
-        nodes.append(_other_end(links[-1], nodes[-1]))
+        nodes.append(links[-1].other_end(nodes[-1]))
     return SewerPath(tuple(nodes), tuple(links))
 
 
@@ -53,11 +53,7 @@ def worst_path(flooding: Flooding) -> SewerPath | None:
             if not onward:
                 break
             links.append(max(onward, key=lambda link: flooding.after.flow_max[link.index]))
-            nodes.append(_other_end(links[-1], nodes[-1]))
+            nodes.append(links[-1].other_end(nodes[-1]))
         if upstream:
             nodes, links = nodes[::-1], links[::-1]
     return SewerPath(tuple(nodes), tuple(links)) if links else None
-
-
-def _other_end(link: SwmmLink, node: str) -> str:
-    return link.end if link.start == node else link.start

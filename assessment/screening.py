@@ -53,7 +53,7 @@ def screen(case: Case, limits: Limits, executor: Executor, notes: Notes) -> list
 
 def _trip(case: Case, limits: Limits, pumps: tuple[str, ...], header: str) -> Trip:
     events = tuple(PumpTrip(link=name) for name in pumps)
-    scenario = replace(case.scenario, events=events, record=(), film=(), record_series=False)
+    scenario = replace(case.scenario.unrecorded(), events=events)
     check = assess_surge([replace(case, scenario=scenario)], limits).check
     envelope = check.envelope
     return Trip(
@@ -62,8 +62,6 @@ def _trip(case: Case, limits: Limits, pumps: tuple[str, ...], header: str) -> Tr
         lowest=check.by_pipe(envelope.pressure_min),
         highest=check.by_pipe(envelope.pressure_max, np.maximum),
         margin=check.by_pipe(check.margins),
-        surge=check.by_pipe(
-            np.maximum(envelope.highest - envelope.steady, envelope.steady - envelope.lowest), np.maximum
-        ),
+        surge=check.by_pipe(envelope.surge, np.maximum),
         failing_length=float(check.failing_length(check.margins).sum()),
     )

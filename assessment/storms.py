@@ -11,8 +11,9 @@ from ..adapters.swmm.model import SwmmModel
 from ..adapters.swmm.rain import with_storm
 from ..adapters.swmm.run import SwmmRun, run_swmm, swmm_job
 from ..execution.jobs import Executor
+from ..hydraulics.constants import MINUTE
 from ..hydraulics.curves import Floats
-from ..hydraulics.storms import MINUTE, MM_PER_HOUR
+from ..hydraulics.storms import MM_PER_HOUR
 from .flooding import SPILL, Manholes
 
 

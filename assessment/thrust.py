@@ -8,9 +8,11 @@ from typing import Literal
 import numpy as np
 
 from ..hydraulics.constants import GRAVITY, WATER_DENSITY
+from ..hydraulics.coordinates import east_scale
+from ..hydraulics.curves import Point
 from ..hydraulics.notes import Notes, Text
 from ..transient.events import Site
-from ..transient.network import Network, Pipe, Point
+from ..transient.network import Network, Pipe
 from ..transient.result import Envelope
 
 Direction = tuple[float, float, float]
@@ -32,10 +34,11 @@ def peak_thrusts(network: Network, envelope: Envelope, notes: Notes) -> list[Thr
     notes.assume(
         Text("Thrust takes its angles from the model's coordinates and profiles, and a pump or valve as shut.")
     )
+    east = east_scale([node.position for node in network.nodes if node.position] or [(0.0, 0.0)])
     pressures, found = envelope.pressure_max, []
     legs: dict[str, list[tuple[Pipe, Direction, float, bool]]] = {}
     for pipe in network.pipes:
-        rows, (turns, drawn) = envelope.rows[pipe.id], _directions(network, pipe)
+        rows, (turns, drawn) = envelope.rows[pipe.id], _directions(network, pipe, east)
         for (_, before), (chainage, after) in pairwise(turns):
             if (angle := _between(before, after)) > _SLIGHT:
                 pressure = float(np.interp(chainage, envelope.chainage[rows], pressures[rows]))
@@ -84,11 +87,11 @@ def _between(a: Direction, b: Direction) -> float:
     return math.acos(max(-1.0, min(a[0] * b[0] + a[1] * b[1] + a[2] * b[2], 1.0)))
 
 
-def _directions(network: Network, pipe: Pipe) -> tuple[list[tuple[float, Direction]], bool]:
+def _directions(network: Network, pipe: Pipe, east: float) -> tuple[list[tuple[float, Direction]], bool]:
     """The chainage at which each straight leg starts, with its direction; and whether the pipe is drawn on plan."""
     start, end = network.node[pipe.start].position, network.node[pipe.end].position
     line: list[Point] = [start, *pipe.vertices, end] if start and end else []
-    steps = [(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(line) if a != b]
+    steps = [((b[0] - a[0]) * east, b[1] - a[1]) for a, b in pairwise(line) if a != b]
     along = [0.0, *accumulate(math.hypot(*step) for step in steps)]
     bearings = {at / along[-1] * pipe.length: math.atan2(y, x) for at, (x, y) in zip(along, steps, strict=False)}
     points = pairwise(zip(pipe.profile.x, pipe.profile.y, strict=True))

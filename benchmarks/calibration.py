@@ -15,7 +15,8 @@ from ariete.adapters.inp import InpFile
 from ariete.calibration.runs import Runs
 from ariete.execution.jobs import Executor
 from ariete.execution.journal import Journal
-from ariete.plugin.pipeline import open_study, run_study
+from ariete.plugin.opening import open_study
+from ariete.plugin.pipeline import run_study
 from ariete.plugin.stages.calibration import pose
 from ariete.plugin.study.reading import build_study
 

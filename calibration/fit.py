@@ -1,6 +1,7 @@
 """A whole fit: the model as it stands, the search, the intervals and the sensitivity."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -56,3 +57,12 @@ def fit(runs: Runs, seed: int) -> Fit:
     points = min(runs.left // count, SWEEP_POINTS)
     sweeps = one_at_a_time(runs, point, points) if points >= 3 else []
     return Fit(problem, values, before, after, found.converged, uncertainty, sweeps)
+
+
+def widened(found: Fit, resolutions: Sequence[float]) -> Fit:
+    """No interval is narrower than what the simulation can resolve."""
+    estimates = tuple(
+        replace(e, lower=min(e.lower, max(e.value - least, p.low)), upper=max(e.upper, min(e.value + least, p.high)))
+        for e, p, least in zip(found.uncertainty.estimates, found.problem.parameters, resolutions, strict=True)
+    )
+    return replace(found, uncertainty=replace(found.uncertainty, estimates=estimates))

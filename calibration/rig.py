@@ -8,11 +8,14 @@ from itertools import groupby
 
 import numpy as np
 
-from ..adapters.rig_readings import Reading
+from ..adapters.rig_readings import PRESSURISED, Reading
 from ..hydraulics.channels import Circle
 from ..hydraulics.constants import GRAVITY, WATER_VISCOSITY
 from ..hydraulics.errors import InputError
+from ..hydraulics.fittings import local_loss
 from ..hydraulics.notes import Notes, Text
+from ..hydraulics.open_flow import froude_number
+from .student import student_95
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,11 @@ class RigPoint:
     """The standard error of the mean, with that of the transducers' lines."""
 
     @property
+    def k_95(self) -> float:
+        """Half the 95 % interval of the mean."""
+        return self.k_error * student_95(self.samples - 1)
+
+    @property
     def relative_flow(self) -> float:
         """Q* = Q/√(g·D⁵)."""
         return self.flow / math.sqrt(GRAVITY * self.diameter**5)
@@ -69,7 +77,7 @@ class RigPoint:
 
     @property
     def head_loss(self) -> float:
-        return self.k * self.velocity**2 / (2 * GRAVITY)
+        return local_loss(self.k, self.velocity)
 
     @property
     def hydraulic_diameter(self) -> float:
@@ -84,8 +92,7 @@ class RigPoint:
         """On the mean depth, area over top width."""
         if not self.depth < self.diameter:
             return math.nan
-        pipe = Circle(self.diameter)
-        return self.velocity / math.sqrt(GRAVITY * float(pipe.area(self.depth) / pipe.top_width(self.depth)))
+        return float(froude_number(Circle(self.diameter), self.flow, self.depth))
 
 
 Lines = tuple[TransducerLine, ...]
@@ -153,7 +160,7 @@ def _point(group: list[tuple[Reading, Lines]]) -> RigPoint:
         limb=first.limb,
         flow=math.fsum(row.flow for row in rows) / len(rows),
         diameter=first.diameter,
-        depth=first.diameter if first.regime == "pressurised" else float(np.mean(depths)) if depths else math.nan,
+        depth=first.diameter if first.regime == PRESSURISED else float(np.mean(depths)) if depths else math.nan,
         length=first.length or math.nan,
         roughness=math.nan if first.roughness is None else first.roughness,
         viscosity=first.viscosity or WATER_VISCOSITY,

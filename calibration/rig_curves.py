@@ -14,7 +14,7 @@ from .coimbra import coimbra_readings
 from .rig import RigPoint, reduce_readings
 from .rig_forms import FittedCurve, choose_curve
 
-Series = tuple[str, str, str]
+RigTest = tuple[str, str, str]
 """Test, regime and limb; a steady test has no limb."""
 _FIELDS = {
     "inlet_pressurised": ("inlet", PRESSURISED),
@@ -24,7 +24,7 @@ _FIELDS = {
 }
 
 
-def manhole_series(points: Iterable[RigPoint]) -> dict[Series, list[RigPoint]]:
+def manhole_series(points: Iterable[RigPoint]) -> dict[RigTest, list[RigPoint]]:
     series = defaultdict(list)
     for point in points:
         if point.test != "pipe":

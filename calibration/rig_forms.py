@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..hydraulics.curves import Curve, Floats
+from .student import student_95
 
 _SAMPLES = 41
 _GAIN = 0.98
@@ -49,6 +50,11 @@ class FittedCurve:
     @property
     def error(self) -> float:
         return self.errors.get(self.form.name, np.nan)
+
+    @property
+    def band(self) -> float:
+        """How far from the curve a new measurement would fall, 19 times in 20."""
+        return self.error * student_95(self.points - self.form.parameters)
 
 
 def choose_curve(q: Floats, k: Floats) -> FittedCurve:

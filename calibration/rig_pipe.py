@@ -3,8 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from ..hydraulics.constants import GRAVITY
 from ..hydraulics.darcy import blasius, colebrook, karman_prandtl
+from ..hydraulics.friction import TURBULENT, circle_area
+from ..hydraulics.head_loss import Friction
+from ..hydraulics.roughness import PVC
 from .rig import RigPoint
 
 SMOOTH = 1e-6
@@ -28,7 +30,7 @@ def pipe_resistance(point: RigPoint) -> PipeResistance:
     """f = J·D·2g/V² and Ks = V/(R^⅔·√J). Part full, D is four hydraulic radii, and the flow is taken as uniform."""
     slope, diameter = point.head_loss / point.length, point.hydraulic_diameter
     roughness = SMOOTH if math.isnan(point.roughness) else point.roughness
-    turbulent = point.reynolds if point.reynolds >= 4000 else math.nan
+    turbulent = point.reynolds if point.reynolds >= TURBULENT else math.nan
     return PipeResistance(
         friction_slope=slope,
         darcy_f=point.k * diameter / point.length,
@@ -36,16 +38,6 @@ def pipe_resistance(point: RigPoint) -> PipeResistance:
         f_colebrook=float(colebrook(turbulent, roughness / diameter)),
         f_karman_prandtl=float(karman_prandtl(turbulent)),
         f_blasius=float(blasius(turbulent)),
-        f_pvc=pvc_factor(point.velocity, diameter),
+        f_pvc=Friction("scimemi", PVC).factor(point.velocity * circle_area(diameter), diameter),
         strickler_ks=point.velocity / (diameter / 4) ** (2 / 3) / math.sqrt(slope) if slope > 0 else math.nan,
     )
-
-
-def pvc_factor(velocity: float, diameter: float) -> float:
-    """The Darcy factor by the power law for PVC, Q = 58.9·D^2.69·J^0.561, in m³/s, m and m/m.
-
-    >>> round(pvc_factor(1.45, 0.288), 4)
-    0.011
-    """
-    slope = (velocity * math.pi * diameter**2 / 4 / (58.9 * diameter**2.69)) ** (1 / 0.561)
-    return slope * diameter * 2 * GRAVITY / velocity**2

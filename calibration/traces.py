@@ -17,10 +17,11 @@ def observe_surge(network: Network, scenario: Scenario, series: Sequence[Series]
     result, found = simulate(network, scenario), []
     for each in series:
         if each.quantity == "flow":
-            trace = result.series[f"{each.id}.flow_l_s"] / 1e3
+            times, trace = result.series_times, result.series[f"{each.id}.flow_l_s"] / 1e3
         else:
-            trace = result.heads[each.id] - (0.0 if each.quantity == "head" else network.node[each.id].elevation)
-        found.append(np.interp(each.times, result.times, trace))
+            datum = 0.0 if each.quantity == "head" else network.node[each.id].elevation
+            times, trace = result.times, result.heads[each.id] - datum
+        found.append(np.interp(each.times, times, trace))
     return np.concatenate(found)
 
 

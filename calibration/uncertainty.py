@@ -8,6 +8,7 @@ import numpy as np
 
 from ..hydraulics.curves import Floats
 from .problem import Problem
+from .student import student_95
 
 Verdict = Literal["identifiable", "no-effect", "confounded", "weak"]
 _CONFOUNDED = 0.02
@@ -43,8 +44,6 @@ class Uncertainty:
 
 def assess(problem: Problem, point: Floats, residuals: Floats, slopes: Floats) -> Uncertainty:
     """The sandwich covariance of weighted least squares, with each series' residuals as a first-order autoregression."""
-    from scipy.stats import t
-
     count, norms = len(point), np.linalg.norm(slopes, axis=0)
     live = norms > max(1e-7 * norms.max(), 1e-9)
     unit = slopes / np.where(live, norms, np.inf)
@@ -55,9 +54,7 @@ def assess(problem: Problem, point: Floats, residuals: Floats, slopes: Floats) -
     influence = own / np.where(live & (shares > 1e-9), norms * shares**2, np.inf)
     covariance, independent, from_accuracy = _covariance(problem, residuals, influence, int(live.sum()))
     deviations = np.sqrt(np.maximum(np.diag(covariance), 0))
-    halves = np.maximum(
-        deviations * t.ppf(0.975, math.inf if from_accuracy else max(independent - live.sum(), 2)), _NEAR
-    )
+    halves = np.maximum(deviations * student_95(math.inf if from_accuracy else max(independent - live.sum(), 2)), _NEAR)
 
     estimates = []
     for j, parameter in enumerate(problem.parameters):
@@ -65,8 +62,9 @@ def assess(problem: Problem, point: Floats, residuals: Floats, slopes: Floats) -
         verdict = "no-effect" if not live[j] else "confounded" if shares[j] < _CONFOUNDED else verdict
         half = halves[j] if verdict in ("identifiable", "weak") else 1.0
         partners = [problem.parameters[i].name for i in np.flatnonzero(np.abs(mixes[:, j]) > 0.1) if shares[j] < 0.3]
-        ends = (parameter.value(point[j] + side * half) for side in (0, -1, 1))
-        estimates.append(Estimate(*ends, verdict, bool(min(point[j], 1 - point[j]) < _NEAR), tuple(partners)))  # pyright: ignore
+        value, lower, upper = (parameter.value(point[j] + side * half) for side in (0, -1, 1))
+        at_bound = bool(min(point[j], 1 - point[j]) < _NEAR)
+        estimates.append(Estimate(value, lower, upper, verdict, at_bound, tuple(partners)))
     # Exactly confounded parameters have no covariance, but they trade one for one.
     scale = np.where(deviations > 0, deviations, np.nan)
     correlations = covariance / np.outer(scale, scale)
@@ -115,6 +113,5 @@ def autocorrelation(errors: Floats) -> float:
     lags = lags[1:] / lags[0]
     time = 1 + 2 * lags[: np.argmax(np.append(lags, 0) < 1 / math.sqrt(n))].sum()
     found = max(lags[0], (time - 1) / (time + 1))
-    return (
-        float(np.clip(found + (1 + 3 * found) / n, 0, 1 - 1 / n)) if found > 0 else 0.0
-    )  # a short record shows too little
+    # A short record shows too little of its memory.
+    return float(np.clip(found + (1 + 3 * found) / n, 0, 1 - 1 / n)) if found > 0 else 0.0

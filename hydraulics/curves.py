@@ -1,7 +1,7 @@
 """Curve types: tabulated values, and the head curves of pumps."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -9,6 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Point = tuple[float, float]
+LENGTH_ROUNDING = 0.01
+"""Lengths are often rounded, so a chainage within this share of a pipe's length counts as its end."""
+_SAMPLES = 801
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,18 @@ class Curve:
 
     def __call__(self, x: ArrayLike) -> Floats:
         return np.asarray(np.interp(np.asarray(x, dtype=float), self.x, self.y))
+
+
+def pipe_profile(given: Curve, length: float, ends: tuple[float, float]) -> Curve:
+    """Elevation against chainage from end to end, with `ends` wherever the `given` points stop short.
+
+    >>> pipe_profile(Curve((40, 99.5), (7, 3)), 100, (1, 2))
+    Curve(x=(0.0, 40.0, 99.5, 100.0), y=(1.0, 7.0, 3.0, 3.0))
+    """
+    inner = [(x, y) for x, y in zip(given.x, given.y, strict=True) if 0 < x < length * (1 - 1e-6)]
+    first = given.y[0] if given.x[0] == 0 else ends[0]
+    last = float(given(length)) if given.x[-1] >= (1 - LENGTH_ROUNDING) * length else ends[1]
+    return Curve.through([(0.0, first), *inner, (length, last)])
 
 
 @dataclass(frozen=True)
@@ -89,6 +106,15 @@ class HeadCurve:
         return cls(Curve(tuple(flow.tolist()), tuple(head.tolist())), shutoff / flow[-1] ** 2, middle[0])
 
     @classmethod
+    def as_epanet(cls, points: Sequence[tuple[float, float]]) -> Self:
+        """As EPANET reads (flow, head) points: one is a duty, three from no flow are a power law, and others are joined."""
+        if len(points) == 1:
+            return cls.from_duty(*points[0])
+        if len(points) == 3 and points[0][0] == 0:
+            return cls.power_law(points[0][1], points[1], points[2])
+        return cls.through(points)
+
+    @classmethod
     def through(cls, points: Iterable[tuple[float, float]]) -> Self:
         """Straight lines between two or more (flow, head) points, carried back to zero flow."""
         curve = Curve.through(sorted(points))
@@ -99,6 +125,3 @@ class HeadCurve:
         typical = max(curve.y) / x[-1] ** 2
         fitted = -float(np.polyfit(x, y, 2)[0]) if len(x) > 2 else 0.0
         return cls(curve, fitted if fitted > 0.05 * typical else 0.5 * typical, (min(x) + max(x)) / 2)
-
-
-_SAMPLES = 801

@@ -1,7 +1,9 @@
 """The errors that a user may meet. Anything else is a fault of ours."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+
+_MOST_ERRORS = 20
 
 
 class ArieteError(Exception):
@@ -33,3 +35,9 @@ def suggestion(wrong: str, known: Iterable[str]) -> str:
         return "There is none to choose from."
     shown = ", ".join(f'"{name}"' for name in list(by_folded.values())[:8])
     return f"Choose from {shown}{', …' if len(by_folded) > 8 else '.'}"
+
+
+def engine_errors(heading: str, found: Sequence[str]) -> str:
+    """One message of an engine's errors, a line each, cut short if they are many."""
+    more = [f"… and {len(found) - _MOST_ERRORS} more"] if len(found) > _MOST_ERRORS else []
+    return "\n  ".join([heading, *found[:_MOST_ERRORS], *more])

@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike
 from .constants import GRAVITY
 from .curves import Floats
 
+TURBULENT = 4000.0
+"""The Reynolds number from which flow is turbulent."""
+
 Real = TypeVar("Real", float, Floats)
 
 
@@ -41,7 +44,7 @@ def darcy_factor(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Floats:
     0.0185
     """
     re = np.maximum(np.asarray(reynolds, dtype=float), 1e-12)
-    turbulent = 0.25 / np.log10(np.asarray(relative_roughness) / 3.7 + 5.74 / np.maximum(re, 4000) ** 0.9) ** 2
+    turbulent = 0.25 / np.log10(np.asarray(relative_roughness) / 3.7 + 5.74 / np.maximum(re, TURBULENT) ** 0.9) ** 2
     share = np.clip(re / 2000 - 1, 0, 1)
     return (1 - share) * 64 / np.minimum(re, 2000) + share * turbulent
 

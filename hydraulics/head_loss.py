@@ -1,12 +1,10 @@
-"""The designer's head-loss formulas for a full pipe, side by side, and pipes that are equivalent under them.
+"""The designer's head-loss formulas for a full pipe, side by side.
 
 Flows (m³/s) are numbers or arrays, diameters are in metres, and a slope is the head lost per metre.
 The formulas follow the transmission-mains course, section 2.2.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
 from typing import Literal
 
 import numpy as np
@@ -15,8 +13,8 @@ from numpy.typing import ArrayLike
 from .constants import GRAVITY, WATER_VISCOSITY
 from .curves import Floats
 from .darcy import colebrook
-from .friction import Law, circle_area, darcy_factor, friction_slope
-from .roots import size_at_zero
+from .friction import TURBULENT, Law, circle_area, darcy_factor, friction_slope
+from .roots import size_between
 
 Formula = Literal["colebrook", "hazen-williams", "manning", "darcy", "bazin", "kutter", "scimemi"]
 Monomial = tuple[float, float, float]
@@ -28,8 +26,6 @@ ENGINE_LAWS: dict[Formula, Law] = {
     "darcy": Law.CONSTANT,
 }
 """The formulas that a `Network` knows, by the law that takes the same coefficient."""
-TURBULENT = 4000.0
-"""The Reynolds number from which flow is turbulent."""
 
 
 def colebrook_slope(flow: ArrayLike, diameter: float, roughness: float, viscosity: float = WATER_VISCOSITY) -> Floats:
@@ -109,65 +105,10 @@ class Friction:
         return float(self.slope(flow, diameter)) * 2 * GRAVITY * diameter * (circle_area(diameter) / flow) ** 2
 
     def flow(self, slope: float, diameter: float) -> float:
-        return _solved(size_at_zero(lambda flow: self.slope(flow, diameter) - slope, 1e-15, 1e9))
+        return size_between(lambda flow: self.slope(flow, diameter) - slope, 1e-15, 1e9)
 
     def diameter(self, flow: float, slope: float) -> float:
         """The bore that carries `flow` at `slope`."""
         roughness = self.coefficient if self.formula == "colebrook" else 0.0
         smallest = 1e-4 if isinstance(roughness, tuple) else max(roughness, 1e-4)  # Colebrook needs a bore above it
-        return _solved(size_at_zero(lambda diameter: self.slope(flow, diameter) - slope, smallest, 1e3))
-
-
-def series_diameter(friction: Friction, flow: float, pipes: Sequence[tuple[float, float]]) -> float:
-    """The one bore that loses as much over the same length as these (length, diameter) pipes end to end.
-
-    With a constant Darcy factor this is Dupuit's rule, L/D⁵ = Σ Lᵢ/Dᵢ⁵.
-
-    >>> round(series_diameter(Friction("darcy", 0.02), 0.1, [(500, 0.3), (500, 0.2)]), 4)
-    0.2241
-    """
-    loss = sum(length * float(friction.slope(flow, diameter)) for length, diameter in pipes)
-    return friction.diameter(flow, loss / sum(length for length, _ in pipes))
-
-
-def parallel_flows(friction: Friction, flow: float, pipes: Sequence[tuple[float, float]]) -> list[float]:
-    """How (length, diameter) pipes side by side share a flow, at one loss of head.
-
-    >>> [round(q, 4) for q in parallel_flows(Friction("manning", 1 / 75), 0.08, [(1, 0.2), (1, 0.25)])]
-    [0.0284, 0.0516]
-    """
-
-    def shares(loss: float) -> list[float]:
-        return [friction.flow(loss / length, diameter) for length, diameter in pipes]
-
-    # The loss lies between those of an even share and of the whole flow, in the pipe that loses least.
-    low, high = (min(length * float(friction.slope(q, d)) for length, d in pipes) for q in (flow / len(pipes), flow))
-    return shares(_solved(size_at_zero(lambda loss: sum(shares(loss)) - flow, low / 2, high * 2)))
-
-
-def parallel_diameter(friction: Friction, flow: float, pipes: Sequence[tuple[float, float]], length: float) -> float:
-    """The one bore, `length` long, that loses as much as these (length, diameter) pipes side by side.
-
-    >>> round(parallel_diameter(Friction("darcy", 0.02), 0.1, [(100, 0.2), (100, 0.2)], 100), 4)
-    0.2639
-    """
-    loss = pipes[0][0] * float(friction.slope(parallel_flows(friction, flow, pipes)[0], pipes[0][1]))
-    return friction.diameter(flow, loss / length)
-
-
-def twin_sizes(friction: Friction, flow: float, diameter: float, sizes: Sequence[float]) -> tuple[float, float] | None:
-    """The two smaller `sizes` that together come nearest to one pipe's capacity; they may fall a little short.
-
-    >>> twin_sizes(Friction("manning", 1 / 75), 0.08, 0.3, [0.15, 0.2, 0.25, 0.3])
-    (0.2, 0.25)
-    """
-    slope = float(friction.slope(flow, diameter))
-    carries = {size: friction.flow(slope, size) for size in sorted(sizes) if 0.5 * diameter <= size < diameter}
-    pairs = combinations_with_replacement(carries, 2)
-    return min(pairs, key=lambda pair: abs(carries[pair[0]] + carries[pair[1]] - flow), default=None)
-
-
-def _solved(size: float | None) -> float:
-    if size is None:
-        raise ValueError("no pipe meets these values; check that they are positive and in SI")
-    return size
+        return size_between(lambda diameter: self.slope(flow, diameter) - slope, smallest, 1e3)

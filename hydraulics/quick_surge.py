@@ -3,14 +3,11 @@
 From the simplified-methods paper, unless said otherwise. Heads and lengths are in metres, and times in seconds.
 """
 
-import math
-
 import numpy as np
 
 from .constants import GRAVITY
 from .curves import Curve, Floats
 
-ALLIEVI_K = {"steel": 0.5, "cast-iron": 1.0, "asbestos-cement": 4.4, "concrete": 5.0, "plastic": 18.0}
 ALLIEVI_LIMIT = 0.35
 """The largest rise, as a share of the pump's head, for which the chart's fit holds."""
 TASSINARI_VELOCITIES, TASSINARI_HEADS = (0.7, 2.6), (29.0, 95.0)
@@ -25,15 +22,6 @@ _TASSINARI_FALLS = (
 )
 _MENDILUCE_C = Curve((0.2, 0.25, 0.3, 0.35, 0.4), (1.0, 0.8, 0.6, 0.4, 0.0))
 _NEAR = 0.05
-
-
-def allievi_wave_speed(diameter: float, thickness: float, k: float) -> float:
-    """9900/√(48.3 + k·D/e), in m/s, with k from `ALLIEVI_K`.
-
-    >>> round(allievi_wave_speed(0.5, 0.005, ALLIEVI_K["steel"]))
-    999
-    """
-    return 9900 / math.sqrt(48.3 + k * diameter / thickness)
 
 
 def joukowsky_head(wave_speed: float, velocity_change: float) -> float:

@@ -22,3 +22,10 @@ def size_at_zero(function: Callable[[float], ArrayLike], small: float, large: fl
         middle = math.sqrt(small * large)
         small, large = (middle, large) if positive(middle) == at_small else (small, middle)
     return large
+
+
+def size_between(function: Callable[[float], ArrayLike], small: float, large: float) -> float:
+    """As `size_at_zero`, for bounds that must hold the answer."""
+    if (size := size_at_zero(function, small, large)) is None:
+        raise ValueError(f"no size from {small:g} to {large:g} fits; check that the values are positive and in SI")
+    return size

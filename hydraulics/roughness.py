@@ -13,6 +13,9 @@ SCIMEMI: dict[str, Monomial] = {
     "galvanised-iron": (52.6, 2.752, 0.54),
 }
 
+PVC: Monomial = (58.9, 2.69, 0.561)
+"""The power law for PVC, which gives the factors in table 4.1 of Gaudêncio's thesis."""
+
 BY_MATERIAL: dict[Formula, dict[str, float]] = {
     # The rough end of each range for a new pipe, in metres (pumps course, table 5.5.1); iron is lined with cement.
     "colebrook": {

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .constants import HOUR
+from .constants import HOUR, MINUTE
 from .curves import Curve, Floats
 
-MINUTE, MM_PER_HOUR = 60.0, 1e-3 / HOUR
+MM_PER_HOUR = 1e-3 / HOUR
 Idf = Callable[[Floats], Floats]
 """The mean intensity (m/s) over each duration, for one return period."""
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from .constants import DAY, FOOT, HOUR, IMPERIAL_GALLON, INCH, POUND_FORCE, PSI, US_GALLON
+from .constants import DAY, FOOT, HOUR, IMPERIAL_GALLON, INCH, POUND, POUND_FORCE, PSI, US_GALLON
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ _BY_SYSTEM = {
     "volume": (Unit("m³", 1.0), Unit("ft³", FOOT**3)),
     "force": (Unit("kN", 1e3), Unit("kip", 1e3 * POUND_FORCE)),
     "power": (Unit("kW", 1e3), Unit("hp", 550 * FOOT * POUND_FORCE)),
-    "inertia": (Unit("kg·m²", 1.0), Unit("lb·ft²", 0.45359237 * FOOT**2)),
+    "inertia": (Unit("kg·m²", 1.0), Unit("lb·ft²", POUND * FOOT**2)),
 }
 _EVERYWHERE = {
     "time": Unit("s", 1.0),

@@ -8,7 +8,6 @@ from ..execution.cluster import ClusterExecutor
 from ..execution.jobs import Executor
 from ..hydraulics.notes import Notes
 from ..hydraulics.units import Units
-from .output import check_folder
 from .pipeline import run_study
 from .plan import Plan
 from .results import Results
@@ -32,8 +31,6 @@ def run(
     """
     if not isinstance(study, Study):
         study = build_study(study) if isinstance(study, Mapping) else read_study(study)
-    if output is not None:
-        check_folder(Path(output), [])
     with ClusterExecutor(scheduler) if scheduler else Executor(workers) as executor:
         results = run_study(study, executor, None if output is None else Path(output))
     if output is not None:

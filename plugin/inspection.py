@@ -8,8 +8,8 @@ from ..adapters.swmm.manholes import find_manholes
 from ..execution.jobs import Executor
 from ..hydraulics.notes import Notes, Text
 from ..transient.routes import main_through
-from .pipeline import open_study
-from .stages.stage import Context
+from .opening import open_study
+from .stages.context import Context
 from .study.reading import read_study
 
 
@@ -66,8 +66,5 @@ def _swmm_counts(context: Context) -> dict[str, int]:
     if model.routing != "DYNWAVE":
         context.notes.warn(Text("The model's {routing} routing ignores loss coefficients.", routing=model.routing))
     kinds = Counter(f"{item.kind}s" for item in (*model.nodes.values(), *model.links.values()))
-    others = {
-        "manholes": len(find_manholes(model, Notes())),
-        "subcatchments": len(model.file.entries("SUBCATCHMENT")),
-    }
+    others = {"manholes": len(find_manholes(model, Notes())), "subcatchments": len(model.file.entries("SUBCATCHMENT"))}
     return dict(kinds) | others

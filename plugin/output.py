@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-import math
-import re
 import shutil
 import signal
 import tempfile
@@ -11,72 +9,19 @@ import threading
 import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from ..hydraulics.errors import InputError, SimulationError
-
-if TYPE_CHECKING:
-    import pandas as pd
+from .formats import json_bytes
 
 MANIFEST = ".ariete-files.json"
 """What an earlier run wrote, with checksums: only those files, and only if unchanged, are ever deleted."""
 _STAGING, _LOCK = ".ariete-staging-", ".ariete-lock"
 _STALE_LOCK, _STALE_STAGING = 10.0, 3600.0
-_OURS = ("report.html", "summary.json", "results.gpkg")
-_CELLS_AT_ONCE = 500_000
-_FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.]*$)")
+MAIN_FILES = ("report.html", "summary.json", "results.gpkg")
 
 
-def csv_bytes(table: "pd.DataFrame") -> bytes:
-    """UTF-8, with nine figures. Several times faster than pandas, which matters for a million recorded values."""
-    batch = max(_CELLS_AT_ONCE // max(table.shape[1], 1), 1)
-    header = ",".join(map(_cell, table.columns)) + "\n"
-    texts = chain([header], (_csv_rows(table.iloc[start : start + batch]) for start in range(0, len(table), batch)))
-    return b"".join(text.encode("utf-8", "replace") for text in texts)
-
-
-def _csv_rows(table: "pd.DataFrame") -> str:
-    formats, columns = [], []
-    for _, column in table.items():
-        plain = column.dtype.kind == "f" and not column.isna().any()
-        formats.append("%.9g" if plain else "%s")
-        if plain:
-            columns.append((column.to_numpy() + 0.0).tolist())
-        else:
-            codes, distinct = column.factorize()
-            cells = [*map(_cell, distinct.tolist()), ""]
-            columns.append([cells[code] for code in codes.tolist()])
-    row = ",".join(formats) + "\n"
-    return "".join(row % cells for cells in zip(*columns, strict=True))
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int | float):
-        return f"{value:.9g}" if isinstance(value, float) else str(value)
-    # A spreadsheet would run an ID such as =cmd|… as a formula.
-    text = f"'{value}" if _FORMULA.match(str(value)) else str(value)
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\r\n]', text) else text
-
-
-def json_bytes(value: Any) -> bytes:
-    return (json.dumps(_plain(value), indent=2, allow_nan=False) + "\n").encode()
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if hasattr(value, "tolist"):
-        return _plain(value.tolist())
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def check_folder(folder: Path, inputs: Collection[Path], names: Collection[str] = _OURS) -> None:
+def check_folder(folder: Path, inputs: Collection[Path], names: Collection[str]) -> None:
     """Refuse a folder that cannot be one, or where one of `names` would overwrite an input or lead outside."""
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir():
@@ -92,10 +37,7 @@ def check_folder(folder: Path, inputs: Collection[Path], names: Collection[str] 
 
 def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Collection[Path]) -> None:
     check_folder(folder, inputs, files)
-    files = {
-        **files,
-        MANIFEST: json_bytes({name: hashlib.sha256(data).hexdigest() for name, data in files.items()}),
-    }
+    files = {**files, MANIFEST: json_bytes({name: hashlib.sha256(data).hexdigest() for name, data in files.items()})}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..adapters.swmm.model import SwmmLink, SwmmNode
-from ..transient.network import Link, Node, Point
+from ..hydraulics.curves import Point
+from ..transient.network import Link, Node
 
 
 @dataclass(frozen=True)
@@ -18,10 +19,7 @@ class Plan:
     def of(cls, nodes: Iterable[Node | SwmmNode], links: Iterable[Link | SwmmLink]) -> "Plan":
         at = {node.id: node.position for node in nodes}
         ends = ((link, at[link.start], at[link.end]) for link in links)
-        return cls(
-            at,
-            {link.id: (start, *link.vertices, end) if start and end else None for link, start, end in ends},
-        )
+        return cls(at, {link.id: (start, *link.vertices, end) if start and end else None for link, start, end in ends})
 
     @property
     def is_drawn(self) -> bool:

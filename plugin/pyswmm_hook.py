@@ -16,7 +16,7 @@ from ..adapters.swmm.varying import Varying
 from ..assessment.flood_doubts import note_engine_limits
 from ..execution.jobs import Executor
 from ..hydraulics.errors import InputError, SettingError
-from .pipeline import naming_source, open_study
+from .opening import naming_source, open_study
 from .stages.manholes import model_and_manholes
 from .stages.storms import design_storms
 from .study.losses import LossesTable

@@ -2,7 +2,8 @@
 
 import hashlib
 import html
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -12,8 +13,9 @@ import pandas as pd
 
 from ..hydraulics.notes import Assumption, Notes, Text
 from ..hydraulics.units import Units
+from .formats import csv_bytes, json_bytes
 from .layers import layer, styled_geopackage
-from .output import csv_bytes, json_bytes, write_folder
+from .output import write_folder
 from .plan import Plan
 from .report.page import Page, render_page
 from .stages.stage import StageResult
@@ -36,8 +38,12 @@ class Results:
     _units: Units
     _plan: Plan
     _inputs: list[Path]
+    _checksums: dict[str, str] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
+        self._checksums.update(
+            _checksums(self._inputs)
+        )  # now, as the files may be edited before the results are written
         if self._plan.is_drawn and self.study.crs is None:
             self._notes.assume(Text("The GIS layers have the model's coordinates, with no coordinate system."), "crs")
 
@@ -100,9 +106,7 @@ class Results:
         # The evidence for the findings comes before the stages that have none.
         sections = [s for stage in sorted(stages, key=lambda stage: not stage.findings) for s in stage.sections]
         return render_page(
-            Page(self._title, findings, self._notes, sections, self._checksums),
-            self._units,
-            self.study.language,
+            Page(self._title, findings, self._notes, sections, self._checksums), self._units, self.study.language
         )
 
     def write(self, folder: str | Path) -> Path:
@@ -134,9 +138,15 @@ class Results:
         ]
         return f"<div><b>Results for {html.escape(self._title)}</b>{''.join(folds)}</div>"
 
-    @cached_property
-    def _checksums(self) -> dict[str, str]:
-        return {path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in self._inputs if path.is_file()}
+
+def _checksums(paths: list[Path]) -> dict[str, str]:
+    """By name; by the whole path where two files share a name."""
+    files = {path.resolve(): path for path in paths if path.is_file()}.values()
+    names = Counter(path.name for path in files)
+    return {
+        path.name if names[path.name] == 1 else path.as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
+        for path in files
+    }
 
 
 def _with_key(assumption: Assumption, units: Units) -> str:

@@ -5,14 +5,15 @@ from pathlib import Path
 
 import tomlkit
 
-from ..assessment.equipment import WAVE_SPEED, Equipment, equip
+from ..assessment.equipment import Equipment, equip
+from ..assessment.pipe_facts import WAVE_SPEED
 from ..execution.jobs import Executor
 from ..hydraulics.errors import InputError
 from ..hydraulics.notes import Notes
 from ..hydraulics.units import RPM
 from ..transient.boundaries.pump_table import duty_efficiency
 from ..transient.network import Network
-from .pipeline import open_study
+from .opening import open_study
 from .study.root import Study
 
 _LOSSES = """
@@ -87,12 +88,7 @@ def _elements(network: Network) -> str:
         ]
     if running:
         lines += ["", "# With no events, every running pump trips. To trip one alone:"]
-        lines += [
-            "# [[surge.events]]",
-            '# type = "pump-trip"',
-            f"# link = {_string(running[0].id)}",
-            "# start_s = 0",
-        ]
+        lines += ["# [[surge.events]]", '# type = "pump-trip"', f"# link = {_string(running[0].id)}", "# start_s = 0"]
     return "\n".join(lines) + "\n"
 
 

@@ -48,7 +48,7 @@ class SurgeSimulator:
             model = Path(folder) / "wntr-model.inp"
             wntr.network.write_inpfile(self.wn, str(model), units=self.wn.options.hydraulic.inpfile_units)
             self.results = results = run({"model": model, "surge": keys}, output)
-            warned = results.summary["warnings"]  # which also takes the model's checksum, while there is a file
+        warned = results.summary["warnings"]
         if "surge/heads" not in results.tables:
             raise InputError(f"wn: {' '.join(warned)}")
         for warning in warned:

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..hydraulics.curves import Floats
+from ..hydraulics.curves import Floats, Ints
 from ..hydraulics.units import RPM
 from .boundaries import chamber, pump
 from .boundaries.row import FLOW, WIDTH
 from .branches import Branches
 from .cavities import NO_CAVITY, RUN, Sites
-from .clusters import ADMITTANCE, Ints, Plan, plan
+from .clusters import ADMITTANCE, Plan, plan
 from .creep import creep
 from .grid import Grid
 from .march import SLACK, Pipes, Recorder, State, windows
@@ -88,9 +88,8 @@ def assemble(
     steady = np.concatenate([head, heads[order]])
     floor = np.concatenate([vapour[0], np.append(vapour[1], -np.inf)[order]])
     columns = _columns(network, branches) if scenario.record_series else []
-    index = {node.id: i for i, node in enumerate(network.nodes)}
     recorder = Recorder(
-        nodes=planned.number[[index[name] for name in scenario.record]],
+        nodes=planned.number[[network.index[name] for name in scenario.record]],
         cells=np.array([(planned.branch_number[c.branch], c.column) for c in columns], dtype=np.int64).reshape(-1, 2),
         heads=np.zeros((0, 0)),
         series=np.zeros((0, 0)),

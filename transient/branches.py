@@ -63,23 +63,22 @@ def list_branches(
     count = len(network.nodes)
     found = Branches(np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count))
     np.add.at(found.admittance, grid.ends[grid.elastic], 1 / grid.impedance[grid.elastic, None])
-    index = {node.id: i for i, node in enumerate(network.nodes)}
-    _add_links(found, network, grid, resistance, scenario, running_speeds, index)
+    _add_links(found, network, grid, resistance, scenario, running_speeds)
     admittance = found.admittance + found.storage / grid.time_step
 
     first_event = min((event.start for event in scenario.events), default=math.inf)
     for i, node in enumerate(network.nodes):
         if node.tank:
-            inflow = sum(link.flow * (1 if link.end == node.id else -1) for link in network.links_at[node.id])
+            inflow = -sum(link.flow_from(node.id) for link in network.links_at[node.id])
             found.tanks[node.id] = found.add(node.id, tank.row(node, node.tank, inflow, admittance[i], first_event), i)
     for device in scenario.devices:
         if isinstance(device, SiteDevice):
-            node = network.nodes[i := index[node_at[device.site]]]
+            node = network.nodes[i := network.index[node_at[device.site]]]
             if node.fixed:
                 raise device.refuse(f'"{node.id}" is a free surface, where it can do nothing. Move it along the pipe.')
             row = device.row(Tap(node.head, node.elevation, atmosphere, admittance[i]), notes)
             found.devices.append((device, found.add(f"{device.type} at {device.location}", row, i)))
-    _add_outflows(found, network, scenario, node_at, index, notes)
+    _add_outflows(found, network, scenario, node_at, notes)
 
     clustered = {i for pair in found.ends for i in pair if i < len(network.nodes)}
     for i, node in enumerate(network.nodes):
@@ -100,7 +99,6 @@ def _add_links(
     resistance: Floats,
     scenario: Scenario,
     running_speeds: dict[str, float],
-    index: dict[str, int],
 ) -> None:
     events: dict[str, list[LinkEvent]] = defaultdict(list)
     for event in scenario.events:
@@ -115,16 +113,11 @@ def _add_links(
     for link in network.valves:
         rows.append(valve.row(link, [e for e in events[link.id] if isinstance(e, ValveMove)], found.tables))
     for link, row in zip((*pipes, *network.pumps, *network.valves), rows, strict=True):
-        found.links[link.id] = found.add(link.id, row, index[link.start], index[link.end])
+        found.links[link.id] = found.add(link.id, row, network.index[link.start], network.index[link.end])
 
 
 def _add_outflows(
-    found: Branches,
-    network: Network,
-    scenario: Scenario,
-    node_at: dict[Site, str],
-    index: dict[str, int],
-    notes: Notes,
+    found: Branches, network: Network, scenario: Scenario, node_at: dict[Site, str], notes: Notes
 ) -> None:
     changes: dict[str, list[DemandChange]] = defaultdict(list)
     for event in scenario.events:
@@ -140,7 +133,7 @@ def _add_outflows(
                 )
             if event.flow > 0 and not (isinstance(event, Leak) and event.start == 0):
                 row = outlet.row(node.elevation, pressure, event.flow, event.exponent, burst=event)
-                found.add(f"burst at {event.site}", row, index[node.id])
+                found.add(f"burst at {event.site}", row, network.index[node.id])
     unpressurised = []
     for i, node in enumerate(network.nodes):
         outflows = node.outflows
@@ -154,10 +147,7 @@ def _add_outflows(
                 unpressurised.append(node.id)
     if unpressurised:
         notes.assume(
-            Text(
-                "The demands at {nodes} stay fixed, as there is no steady pressure there.",
-                nodes=unpressurised,
-            )
+            Text("The demands at {nodes} stay fixed, as there is no steady pressure there.", nodes=unpressurised)
         )
 
 

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..execution.kernel import inline_kernel, kernel
-from ..hydraulics.curves import Floats
-from .clusters import Ints
+from ..hydraulics.curves import Floats, Ints
 from .sweep import Singles
 
 NO_CAVITY = -1e30

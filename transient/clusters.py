@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..hydraulics.curves import Floats
+from ..hydraulics.curves import Floats, Ints
 from .boundaries.row import CAVITY, KIND
-
-Ints = NDArray[np.int64]
 
 
 class Clusters(NamedTuple):

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ..hydraulics.curves import Floats
+from ..hydraulics.curves import Floats, Ints
 from ..hydraulics.notes import Notes, Text
 from .assemble import Model
 from .boundaries import tank
 from .boundaries.device import DeviceOutcome, PumpDevice
 from .cavities import COLLAPSED, FORMED, LARGEST
-from .clusters import Ints
 from .drive import History, extremes
 from .events import Site
 from .result import Cavity, Envelope, GridFacts, SurgeResult

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..execution import progress
 from ..execution.lanes import Pacer, most_lanes, run_lanes
-from ..hydraulics.curves import Floats
+from ..hydraulics.curves import Floats, Ints
 from ..hydraulics.errors import SimulationError
 from .assemble import Model
 from .cavities import COLLAPSED, HIGHEST_BEFORE
-from .clusters import HEAD, Ints
+from .clusters import HEAD
 from .march import SLACK, Recorder, State, advance, windows
 from .size import check_size
 from .sweep import BLOCK

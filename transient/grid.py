@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..hydraulics.constants import GRAVITY
-from ..hydraulics.curves import Floats
-from .clusters import Ints
+from ..hydraulics.curves import Floats, Ints
 from .network import Network
 from .size import check_size
 from .timing import count_reaches
@@ -53,7 +52,6 @@ class Grid:
 
 def discretise(network: Network, resistance: Floats, time_step: float, duration: float) -> Grid:
     pipes = network.pipes
-    index = {node.id: i for i, node in enumerate(network.nodes)}
     travel = np.array([0.0 if pipe.closed else pipe.travel_time for pipe in pipes])
     impedance = np.array([pipe.wave_speed / (GRAVITY * pipe.area) for pipe in pipes])
     flow = np.array([max(abs(pipe.flow), 0.1 * pipe.area) for pipe in pipes])
@@ -75,7 +73,9 @@ def discretise(network: Network, resistance: Floats, time_step: float, duration:
             own = slice(first[i], first[i] + counts[i])
             elevation[own] = summit[own] = profile(share[own] * pipes[i].length)
             _clear_bends(summit[own], np.array(profile.x) / pipes[i].length * reaches[i], profile.y)
-    ends = np.array([(index[pipe.start], index[pipe.end]) for pipe in pipes], dtype=np.int64).reshape(-1, 2)
+    ends = np.array([(network.index[pipe.start], network.index[pipe.end]) for pipe in pipes], dtype=np.int64).reshape(
+        -1, 2
+    )
     return Grid(time_step, reaches, first, impedance, ends, owner, share, elevation, summit)
 
 

@@ -68,10 +68,7 @@ def _with_idle_starters(network: Network, scenario: Scenario, notes: Notes) -> N
     if not idle:
         return network
     notes.assume(
-        Text(
-            "Pumps {pumps} run in the model, but start in the study: the run begins with them off.",
-            pumps=idle,
-        )
+        Text("Pumps {pumps} run in the model, but start in the study: the run begins with them off.", pumps=idle)
     )
     stopped = (replace(p, speed=0.0, flow=0.0, rated_flow=p.duty_flow) if p.id in idle else p for p in network.pumps)
     return replace(network, pumps=tuple(stopped))
@@ -128,13 +125,7 @@ def _divide(network: Network, sites: list[Site], moved: set[str]) -> tuple[Netwo
 
 
 def _valve(
-    pipe: Pipe,
-    name: str,
-    start: str,
-    end: str,
-    one_way: bool = False,
-    closed: bool = False,
-    closing_delay: float = 0,
+    pipe: Pipe, name: str, start: str, end: str, one_way: bool = False, closed: bool = False, closing_delay: float = 0
 ) -> Valve:
     return Valve(
         id=name,

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from ..execution.kernel import inline_kernel, kernel
 from ..execution.lanes import meet
-from ..hydraulics.curves import Floats
+from ..hydraulics.curves import Floats, Ints
 from .cavities import Sites, even_out, treat
-from .clusters import HEAD, Clusters, Ints
+from .clusters import HEAD, Clusters
 from .creep import Creep, stretch
 from .newton import SOLVED
 from .nodes import Nodes, step_nodes

@@ -5,13 +5,12 @@ from functools import cached_property
 from typing import Literal
 
 from ..hydraulics.constants import WATER_VISCOSITY
-from ..hydraulics.curves import Curve, HeadCurve
+from ..hydraulics.curves import Curve, HeadCurve, Point
 from ..hydraulics.friction import Law, circle_area
 from ..hydraulics.suter import SuterTable
 from ..hydraulics.valves import ValveType
 from ..hydraulics.walls import Wall
 
-Point = tuple[float, float]
 NO_FLOW = 1e-8
 """A flow (m³/s) that is rounding noise."""
 
@@ -62,6 +61,10 @@ class Link:
     flow: float = 0.0
     vertices: tuple[Point, ...] = ()
 
+    def flow_from(self, node: str) -> float:
+        """The flow away from one of its two nodes."""
+        return self.flow if self.start == node else -self.flow
+
 
 @dataclass(frozen=True, kw_only=True)
 class Pipe(Link):
@@ -88,6 +91,11 @@ class Pipe(Link):
     @property
     def area(self) -> float:
         return circle_area(self.diameter)
+
+    @property
+    def velocity(self) -> float:
+        """In the steady state, whichever way the water goes."""
+        return abs(self.flow) / self.area
 
     @property
     def travel_time(self) -> float:
@@ -167,6 +175,11 @@ class Network:
     @cached_property
     def node(self) -> dict[str, Node]:
         return {node.id: node for node in self.nodes}
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Of each node among `nodes`."""
+        return {node.id: i for i, node in enumerate(self.nodes)}
 
     @cached_property
     def link(self) -> dict[str, Link]:

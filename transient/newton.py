@@ -106,12 +106,7 @@ def _assemble(clusters: Clusters, cluster: int, last: int) -> None:
 @inline_kernel
 def _substitute(clusters: Clusters, cluster: int) -> None:
     """Star–mesh elimination. It only ever adds conductances, so none is lost however far they differ."""
-    work, weight, neighbour, first_edge = (
-        clusters.work,
-        clusters.weight,
-        clusters.neighbour,
-        clusters.first_edge,
-    )
+    work, weight, neighbour, first_edge = (clusters.work, clusters.weight, clusters.neighbour, clusters.first_edge)
     first, stop, pair = clusters.spans[cluster, 0], clusters.spans[cluster + 1, 0], clusters.spans[cluster, 2]
     for node in range(first, stop):
         total = work[node, GROUNDING]

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..execution.kernel import inline_kernel
-from ..hydraulics.curves import Floats
+from ..hydraulics.curves import Floats, Ints
 from . import newton
 from .boundaries.cavity import VOLUME
 from .boundaries.registry import act
 from .boundaries.row import ADVANCE, FLOW, HEAD_FROM, HEAD_TO, KIND, PASSED, PLAIN
 from .cavities import Sites, track
-from .clusters import HEAD, SUPPLY, Clusters, Ints
+from .clusters import HEAD, SUPPLY, Clusters
 
 DEMAND, ORIFICE, ELEVATION, IMPEDANCE, STORAGE, DRAWN = range(6)
 """A plain junction loses DEMAND + ORIFICE·√(head − ELEVATION). STORAGE is the flow that a rise of a metre in
@@ -141,8 +141,5 @@ def _step_clusters(
             site, head = nodes.first_site + node, work[node, HEAD]
             if cavitating and (rows[nodes.cavity[node], VOLUME] > 0 or sites.void[site] > 0):
                 track(sites, site, rows[nodes.cavity[node], VOLUME], head, time)
-            sites.highest[site], sites.lowest[site] = (
-                max(sites.highest[site], head),
-                min(sites.lowest[site], head),
-            )
+            sites.highest[site], sites.lowest[site] = (max(sites.highest[site], head), min(sites.lowest[site], head))
     return newton.SOLVED

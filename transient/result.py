@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ..hydraulics.curves import Floats
+import numpy as np
+
+from ..hydraulics.curves import Floats, Ints
 from ..hydraulics.notes import Notes
 from .boundaries.device import DeviceOutcome
-from .clusters import Ints
 from .events import Site
 
 
@@ -35,6 +36,19 @@ class Envelope:
     @cached_property
     def pressure_min(self) -> Floats:
         return self.lowest - self.elevation
+
+    @cached_property
+    def pressure_steady(self) -> Floats:
+        return self.steady - self.elevation
+
+    @cached_property
+    def surge(self) -> Floats:
+        """The furthest that the head moves from the steady state."""
+        return np.maximum(self.highest - self.steady, self.steady - self.lowest)
+
+    @cached_property
+    def swing(self) -> Floats:
+        return self.highest - self.lowest
 
     def site(self, station: int) -> Site:
         return Site(self.pipes[int(self.first.searchsorted(station, side="right")) - 1], float(self.chainage[station]))

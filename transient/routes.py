@@ -15,10 +15,14 @@ class Route:
     links: tuple[Link, ...]
 
     @property
+    def steps(self) -> list[tuple[Link, int]]:
+        """Each link, with 1 if the route follows it from its start to its end, else −1."""
+        return [(link, 1 if link.start == node else -1) for link, node in zip(self.links, self.nodes, strict=False)]
+
+    @property
     def pipes(self) -> list[tuple[Pipe, bool]]:
-        """Each pipe, and whether the route follows it from its start to its end."""
-        steps = zip(self.links, self.nodes, strict=False)
-        return [(link, link.start == node) for link, node in steps if isinstance(link, Pipe)]
+        """Each pipe, and whether the route follows it forwards."""
+        return [(link, sense > 0) for link, sense in self.steps if isinstance(link, Pipe)]
 
     @property
     def length(self) -> float:
@@ -39,7 +43,7 @@ def follow_flow(network: Network, node: str, sense: int, seen: set[str] | None =
     nodes, links = [node], []
     while not network.node[node].fixed:
         onward = [
-            (sense * (link.flow if link.start == node else -link.flow), link.id, link)
+            (sense * link.flow_from(node), link.id, link)
             for link in network.links_at[node]
             if other_end(link, node) not in seen and is_open(link)
         ]

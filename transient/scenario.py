@@ -1,7 +1,7 @@
 """What to simulate on a network, and what to keep of it."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 from .boundaries.device import Device
 from .events import Event
@@ -30,3 +30,7 @@ class Scenario:
     film: tuple[str, ...] = ()
     """Pipes along which the head is kept at a hundred or so instants."""
     threads: int | None = None
+
+    def unrecorded(self) -> Self:
+        """For a run of which only the extremes matter."""
+        return replace(self, record=(), film=(), record_series=False)

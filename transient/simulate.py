@@ -3,26 +3,24 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from ..hydraulics.constants import GRAVITY
 from ..hydraulics.notes import Notes, Text
 from ..hydraulics.water import atmospheric_head, vapour_head
 from .assemble import assemble, vapour_heads
-from .branches import Branches, list_branches
+from .branches import list_branches
+from .cavities import NO_CAVITY
 from .collect import collect, filmed_sites
 from .drive import drive
-from .events import Burst, DemandChange, Event, PumpStart, Site, ValveMove
+from .duration import default_duration, slow_swing
+from .events import Burst, DemandChange, Event, PumpStart, ValveMove
 from .grid import discretise
 from .layout import lay_out, pipe_valve
 from .network import Network, Pipe
 from .resistance import fit_resistance
 from .result import SurgeResult
-from .routes import follow_flow
 from .scenario import Scenario
 from .stations import place_stations
 from .steady import settle_as_given
-from .timing import choose_time_step, default_duration, event_nodes, round_up
+from .timing import choose_time_step, event_nodes
 from .volumes import stored_volume
 
 _MOVED = 0.01
@@ -42,11 +40,11 @@ def simulate(model: Network, scenario: Scenario) -> SurgeResult:
     grid = discretise(network, resistance, choose_time_step(network, scenario, sources, duration), duration)
     atmosphere = atmospheric_head(scenario.altitude)
     vapour_pressure = vapour_head(scenario.temperature_c) - atmosphere
-    vapour = vapour_heads(network, grid, vapour_pressure if scenario.cavitation else -1e30)
+    vapour = vapour_heads(network, grid, vapour_pressure if scenario.cavitation else NO_CAVITY)
     speeds = {pump.id: pump.speed for pump in model.pumps}
     branches = list_branches(network, grid, resistance, scenario, node_at, speeds, atmosphere, vapour[1], notes)
     if scenario.duration is None:
-        duration = max(duration, _slow_swing(network, scenario, branches, node_at))
+        duration = max(duration, slow_swing(network, scenario, branches, node_at))
 
     state = assemble(network, grid, resistance, branches, vapour, scenario)
     stations, stored = place_stations(state), stored_volume(state)
@@ -56,13 +54,14 @@ def simulate(model: Network, scenario: Scenario) -> SurgeResult:
 
 
 def _on_valve(network: Network, event: Event) -> Event:
-    on_pipe = isinstance(event, ValveMove) and isinstance(network.link[event.link], Pipe)
-    return replace(event, link=pipe_valve(event.link)) if on_pipe and isinstance(event, ValveMove) else event
+    if isinstance(event, ValveMove) and isinstance(network.link[event.link], Pipe):
+        return replace(event, link=pipe_valve(event.link))
+    return event
 
 
 def _expected_velocity(network: Network, scenario: Scenario) -> float:
     """A brisk velocity if the events set a still network moving, so that friction is fitted up to it."""
-    still = all(abs(pipe.flow) < 1e-3 * pipe.area for pipe in network.pipes)
+    still = all(pipe.velocity < 1e-3 for pipe in network.pipes)
     starts = any(isinstance(event, PumpStart | ValveMove | Burst | DemandChange) for event in scenario.events)
     return 2.0 if still and starts else 0.0
 
@@ -78,19 +77,3 @@ def _report_imbalance(given: Network, settled: Network, notes: Notes) -> None:
                 change=moved[nodes[0]],
             )
         )
-
-
-def _slow_swing(network: Network, scenario: Scenario, branches: Branches, node_at: dict[Site, str]) -> float:
-    """Time for the water to swing to and fro between the devices and the free surface beyond them."""
-    storage = sum(device.storage(branches.rows[branch]) for device, branch in branches.devices)
-    longest = 0.0
-    for device, branch in branches.devices:
-        if not (own := device.storage(branches.rows[branch])):
-            continue
-        for sense in (1, -1):
-            pipes = [pipe for pipe, _ in follow_flow(network, node_at[device.site], sense).pipes]
-            inertia = sum(pipe.length / (GRAVITY * pipe.area) for pipe in pipes)
-            packing = sum(GRAVITY * pipe.area * pipe.length / pipe.wave_speed**2 for pipe in pipes)
-            longest = max(longest, 2 * np.pi * math.sqrt(inertia * (min(storage, 2 * own) + packing)))
-    last = max((event.finish for event in scenario.events), default=0.0)
-    return round_up(last + min(1.3 * longest, 3600.0)) if longest else 0.0

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..hydraulics.curves import Floats
+from ..hydraulics.curves import Floats, Ints
 from .assemble import Model
-from .clusters import Ints
 
 
 @dataclass(frozen=True)

@@ -57,8 +57,7 @@ def settle(network: Network, resistance: Floats) -> Network:
     others = [pump.row(link, (), tables) for link in network.pumps]
     others += [valve.row(link, (), tables) for link in network.valves]
     rows = np.vstack([rigid.rows(network.pipes, resistance), np.reshape(others, (-1, WIDTH))])
-    index = {node.id: i for i, node in enumerate(network.nodes)}
-    ends = np.array([(index[link.start], index[link.end]) for link in network.links], dtype=np.int64)
+    ends = np.array([(network.index[link.start], network.index[link.end]) for link in network.links], dtype=np.int64)
     # With the ground, as in a surge run: an array of one node would be another type to compile for.
     heads = np.array([*(node.head for node in network.nodes), 0.0])
     fixed = np.array([*(node.fixed for node in network.nodes), True])

@@ -1,15 +1,14 @@
-"""How long to run, and with what time step."""
+"""The choice of the time step."""
 
 import math
 
 import numpy as np
 
-from ..hydraulics.constants import GRAVITY
 from ..hydraulics.curves import Floats
 from ..hydraulics.rotors import shaft_power
 from .events import LinkEvent, PumpTrip, Site, SiteEvent
 from .network import Network, Pipe, Pump
-from .routes import arrival_times, main_through, parts
+from .routes import parts
 from .scenario import Scenario
 
 RIGID_BELOW = 0.6
@@ -20,7 +19,6 @@ _FEW_PIPES, _EXACT = 20, 3e-3
 _LONGEST_STEP, _COARSE_STEP = 0.01, 0.005
 _UPDATES = 4e8
 """Point updates that a run may take before we stop refining its step: well under a second."""
-_LONGEST_RUN = 600.0
 
 
 def event_nodes(network: Network, scenario: Scenario, node_at: dict[Site, str]) -> list[str]:
@@ -29,29 +27,6 @@ def event_nodes(network: Network, scenario: Scenario, node_at: dict[Site, str]) 
         if isinstance(event, LinkEvent):
             nodes += network.link[event.link].start, network.link[event.link].end
     return nodes
-
-
-def default_duration(network: Network, scenario: Scenario, sources: list[str]) -> float:
-    """Long enough for the columns to stop after the last event, and for the waves to make several round trips."""
-    farthest = max(arrival_times(network, sources).values(), default=0.0)
-    needed = max(min(20.0, 200 * farthest), min(10 * farthest, 60.0), 4 * farthest, 2.0)
-    for name in {event.link for event in scenario.events if isinstance(event, LinkEvent)}:
-        if isinstance(pump := network.link[name], Pump) and pump.running:
-            route = main_through(network, pump)
-            lift = network.node[route.nodes[-1]].head - network.node[route.nodes[0]].head
-            braking = GRAVITY * max(lift, -0.2 * network.head_drop(pump), 0.1)
-            # Beyond where the flow has split up, a network damps the waves and keeps the water moving.
-            column = [pipe for pipe, _ in route.pipes if abs(pipe.flow) > 0.8 * pump.flow]
-            stopping = sum(pipe.length * abs(pipe.flow) / pipe.area for pipe in column) / braking
-            crossing = sum(pipe.travel_time for pipe in column)
-            needed = max(needed, min(1.5 * stopping, 60 + 4 * crossing) + 6 * crossing + 8 * run_down_time(pump))
-    last = max((event.finish for event in scenario.events), default=0.0)
-    return round_up(last + min(needed, _LONGEST_RUN))
-
-
-def round_up(duration: float) -> float:
-    unit = 10.0 if duration > 10 else 1.0
-    return unit * math.ceil(duration / unit)
 
 
 def run_down_time(pump: Pump) -> float:

@@ -29,7 +29,7 @@ def memory(network: Network, grid: Grid, wave: Floats | None) -> Singles:
     gains = np.zeros((len(network.pipes), TERMS))
     for i in grid.elastic:
         pipe = network.pipes[i]
-        reynolds = abs(pipe.flow) / pipe.area * pipe.diameter / network.viscosity
+        reynolds = pipe.velocity * pipe.diameter / network.viscosity
         gains[i] = _gains(4 * network.viscosity * grid.time_step / pipe.diameter**2, float(f"{reynolds:.2g}"))
     block, point = np.divmod(np.arange(grid.points), BLOCK)
     rows = np.zeros((-(-grid.points // BLOCK), 2 * TERMS + 1, _ROW), np.float32)

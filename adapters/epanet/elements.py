@@ -6,30 +6,28 @@ from typing import Any
 
 import numpy as np
 
-from ...hydraulics.constants import FOOT, GRAVITY
-from ...hydraulics.curves import Curve, HeadCurve
+from ...hydraulics.constants import ENGINE_VISCOSITY, GRAVITY
+from ...hydraulics.curves import Curve, HeadCurve, Point
 from ...hydraulics.errors import SimulationError
 from ...hydraulics.friction import Law, circle_area
 from ...hydraulics.notes import Notes, Text
-from ...hydraulics.units import Units
-from ...transient.network import NO_FLOW, Network, Node, Outflow, Pipe, Point, Pump, Regulation, Tank, Valve
-from .library import LinkState, LinkType, LinkValue, NodeValue, Option, Project
+from ...transient.network import NO_FLOW, Network, Node, Outflow, Pipe, Pump, Regulation, Tank, Valve
+from .library import LinkState, LinkType, LinkValue, NodeType, NodeValue, Option, Project
 
 _LAWS = (Law.HAZEN_WILLIAMS, Law.DARCY_WEISBACH, Law.MANNING)
-VISCOSITY = 1.1e-5 * FOOT**2  # what EPANET calls 1
-_JUNCTION, _RESERVOIR = 0, 1
-_CONSTANT_POWER, _POWER_FUNCTION = 0, 1
+_CONSTANT_POWER = 0
 _TRICKLE = 1e-6  # m³/s
 
 
-def read_network(project: Project, units: Units, notes: Notes) -> Network:
+def read_network(project: Project, notes: Notes) -> Network:
+    units = project.units
     reader = _Reader(project, units["flow"].size, units["length"].size, units["diameter"].size, notes)
     reader.pressure = reader.pressure_unit()
     nodes = [reader.node(i + 1, name) for i, name in enumerate(project.ids("node"))]
     links = [reader.link(i + 1, name, nodes) for i, name in enumerate(project.ids("link"))]
     pipes = [link for link in links if isinstance(link, Pipe)]
     by_id = {node.id: node for node in nodes}
-    reservoirs = {node.id for i, node in enumerate(nodes) if project.get("getnodetype", i + 1, kinds="i") == _RESERVOIR}
+    reservoirs = {node.id for i, node in enumerate(nodes) if project.node_type(i + 1) == NodeType.RESERVOIR}
     if (gravity := project.option(Option.SPECIFIC_GRAVITY)) and abs(gravity - 1) > 0.02:
         notes.warn(
             Text(
@@ -42,7 +40,7 @@ def read_network(project: Project, units: Units, notes: Notes) -> Network:
         pipes=tuple(_laid(pipe, by_id, reservoirs) if {pipe.start, pipe.end} & reservoirs else pipe for pipe in pipes),
         pumps=tuple(link for link in links if isinstance(link, Pump)),
         valves=tuple(link for link in links if isinstance(link, Valve)),
-        viscosity=project.option(Option.VISCOSITY) * VISCOSITY,
+        viscosity=project.option(Option.VISCOSITY) * ENGINE_VISCOSITY,
     )
 
 
@@ -82,10 +80,10 @@ class _Reader:
         )
         with suppress(SimulationError):  # it has no coordinates
             position = self.project.get("getcoord", index, kinds="dd")
-        kind = self.project.get("getnodetype", index, kinds="i")
-        if kind == _JUNCTION:
+        kind = self.project.node_type(index)
+        if kind == NodeType.JUNCTION:
             return Node(name, elevation, head, outflows=self._outflows(index), position=position)
-        if kind == _RESERVOIR:
+        if kind == NodeType.RESERVOIR:
             return Node(name, head, head, fixed=True, position=position)
         area = circle_area(value(NodeValue.TANK_DIAMETER) * self.length)
         if curve := int(value(NodeValue.VOLUME_CURVE)):
@@ -159,13 +157,7 @@ class _Reader:
         kind, curve = self.project.get("getpumptype", index, kinds="i"), None
         if kind != _CONSTANT_POWER:
             number = int(self.project.link(index, LinkValue.HEAD_CURVE))
-            points = [(q * self.flow, h * self.length) for q, h in self.project.curve(number)]
-            if kind != _POWER_FUNCTION:
-                curve = HeadCurve.through(points)
-            elif len(points) == 1:
-                curve = HeadCurve.from_duty(*points[0])
-            else:
-                curve = HeadCurve.power_law(points[0][1], points[1], points[2])
+            curve = HeadCurve.as_epanet([(q * self.flow, h * self.length) for q, h in self.project.curve(number)])
         elif speed > 0 and lift > 0 and common["flow"] > _TRICKLE:
             curve = HeadCurve.from_duty(common["flow"] / speed, lift / speed**2)
             self.notes.assume(
@@ -178,10 +170,7 @@ class _Reader:
         elif speed > 0:
             speed = 0.0
             self.notes.warn(
-                Text(
-                    "Pump {pump} has a constant power but delivers nothing, and is taken as off.",
-                    pump=common["id"],
-                )
+                Text("Pump {pump} has a constant power but delivers nothing, and is taken as off.", pump=common["id"])
             )
         return Pump(**common, curve=curve, speed=speed, efficiency=efficiency)
 
@@ -203,9 +192,7 @@ class _Reader:
                 LinkType.FCV: Regulation("flow", setting * self.flow, False),
             }[kind]
             valve = replace(
-                valve,
-                regulation=replace(regulation, active=state == LinkState.ACTIVE),
-                one_way=kind != LinkType.FCV,
+                valve, regulation=replace(regulation, active=state == LinkState.ACTIVE), one_way=kind != LinkType.FCV
             )
         if valve.closed:
             return valve

@@ -9,26 +9,31 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from ...hydraulics.errors import InputError, SimulationError
-from ..inp import Entry, InpFile
+from ...hydraulics.errors import InputError, SimulationError, engine_errors
+from ...hydraulics.units import Units
+from ..inp import InpFile
+from .dialect import for_engine
 
-FLOW_UNITS = ("CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "LPM", "MLD", "CMH", "CMD")
-_MOST_ERRORS = 20
+_FLOW_UNITS = ("CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "LPM", "MLD", "CMH", "CMD")
 _KINDS = {"d": ctypes.c_double, "i": ctypes.c_int, "l": ctypes.c_long}
 
 
 class NodeValue(IntEnum):
-    ELEVATION, BASE_DEMAND, EMITTER, TANK_LEVEL, DEMAND, HEAD, PRESSURE = 0, 1, 3, 8, 9, 10, 11
-    TANK_DIAMETER, VOLUME_CURVE, MIN_LEVEL, MAX_LEVEL, DEMAND_DEFICIT = 17, 19, 20, 21, 27
+    ELEVATION, EMITTER, DEMAND, HEAD, PRESSURE = 0, 3, 9, 10, 11
+    TANK_DIAMETER, VOLUME_CURVE, MIN_LEVEL, MAX_LEVEL = 17, 19, 20, 21
 
 
 class LinkValue(IntEnum):
-    DIAMETER, LENGTH, ROUGHNESS, MINOR_LOSS, INITIAL_STATUS, INITIAL_SETTING = 0, 1, 2, 3, 4, 5
-    FLOW, STATUS, SETTING, STATE, HEAD_CURVE, EFFICIENCY_CURVE = 8, 11, 12, 16, 19, 20
+    DIAMETER, LENGTH, ROUGHNESS, MINOR_LOSS, INITIAL_SETTING = 0, 1, 2, 3, 5
+    FLOW, SETTING, STATE, HEAD_CURVE, EFFICIENCY_CURVE = 8, 12, 16, 19, 20
+
+
+class NodeType(IntEnum):
+    JUNCTION, RESERVOIR, TANK = range(3)
 
 
 class LinkType(IntEnum):
@@ -84,6 +89,13 @@ class Project:
 
         return read
 
+    @cached_property
+    def units(self) -> Units:
+        return Units(_FLOW_UNITS[self.get("getflowunits", kinds="i")])
+
+    def node_type(self, index: int) -> NodeType:
+        return NodeType(self.get("getnodetype", index, kinds="i"))
+
     def node(self, index: int, value: NodeValue) -> float:
         return self.get("getnodevalue", index, value)
 
@@ -110,7 +122,7 @@ class Project:
 
 @contextmanager
 def open_project(file: InpFile) -> Iterator[Project]:
-    text, library, handle = _for_engine(file).engine_text(), _library(), ctypes.c_void_p()
+    text, library, handle = for_engine(file).engine_text(), _library(), ctypes.c_void_p()
     # An ID may have 31 bytes, which accents in UTF-8 could take it past.
     codec = "cp1252" if text.encode("cp1252", "ignore").decode("cp1252") == text else "utf-8"
     with tempfile.TemporaryDirectory(dir=".") as scratch:
@@ -154,41 +166,6 @@ def _library() -> ctypes.CDLL:
         raise SimulationError(f"the EPANET engine in the wntr package cannot be loaded here: {error}") from None
 
 
-def _for_engine(file: InpFile) -> InpFile:
-    """Without what EPANET 2.3 adds to every file, and without the lines that name files to read or write."""
-    newer = [(entry, "pipe leakage") for entry in file.entries("LEAKAGE") if entry.number(1) or entry.number(2)]
-    newer += [(entry, "a PCV valve") for entry in file.entries("VALVES") if entry.word(4) == "PCV"]
-    newer += [
-        (entry, "the flow unit CMS")
-        for entry in file.entries("OPTIONS")
-        if (entry.word(0), entry.word(1)) == ("UNITS", "CMS")
-    ]
-    if newer:
-        entry, feature = newer[0]
-        raise InputError(
-            f'{file.path}, line {entry.line + 1}: "{" ".join(entry.tokens)}" uses {feature}, which only EPANET 2.3 has '
-            "([LEAKAGE], PCV, CMS); the engine here is 2.2. Use emitters, a TCV or LPS instead."
-        )
-    dropped = [
-        e
-        for e in file.entries("OPTIONS")
-        if "BACKFLOW" in (e.word(0), e.word(1)) or e.word(0).startswith(("HYDR", "MAP"))
-    ]
-    dropped += [entry for entry in file.entries("REPORT") if entry.word(0).startswith("FILE")]
-    dropped += [entry for section in ("CONTROLS", "RULES") for entry in _disabled(file, section)]
-    return file.without(dropped).without_section("LEAKAGE")
-
-
-def _disabled(file: InpFile, section: str) -> list[Entry]:
-    """The controls or whole rules that EPANET 2.3 marks as switched off, which 2.2 would obey or refuse."""
-    blocks: list[list[Entry]] = []
-    for entry in file.entries(section):
-        if section == "CONTROLS" or entry.word(0) == "RULE" or not blocks:
-            blocks.append([])
-        blocks[-1].append(entry)
-    return [entry for block in blocks if block[-1].word(-1) == "DISABLED" for entry in block]
-
-
 def _input_errors(file: InpFile, report: str, code: int) -> str:
     """EPANET prints each faulty line under its error, but not its number."""
     numbers = {" ".join(line.split()): i + 1 for i, line in enumerate(file.lines)}
@@ -196,11 +173,7 @@ def _input_errors(file: InpFile, report: str, code: int) -> str:
     for message, following in zip(lines, [*lines[1:], ""], strict=True):
         if re.match(r"(Input )?Error (?!200)\d+", message):
             number = numbers.get(following) if following else None
-            found.append(f"  line {number}: {message} {following}" if number else f"  {message}")
-    shown = found[:_MOST_ERRORS] + ([f"  … and {len(found) - _MOST_ERRORS} more"] if len(found) > _MOST_ERRORS else [])
-    return "\n".join(
-        [
-            f"{file.path}: EPANET refuses the model. Correct these and run again:",
-            *(shown or [f"  {describe(code)}"]),
-        ]
+            found.append(f"line {number}: {message} {following}" if number else message)
+    return engine_errors(
+        f"{file.path}: EPANET refuses the model. Correct these and run again:", found or [describe(code)]
     )

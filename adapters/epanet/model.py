@@ -13,7 +13,7 @@ from ...hydraulics.units import Units
 from ...transient.network import Network
 from ..inp import InpFile
 from .elements import read_network
-from .library import FLOW_UNITS, Option, Project, Time, describe, open_project
+from .library import Option, Project, Time, describe, open_project
 
 T = TypeVar("T")
 
@@ -44,19 +44,16 @@ def in_child(executor: Executor, read: Callable[..., T], file: InpFile, *argumen
 
 def steady_network(project: Project, time: float = 0.0) -> tuple[Units, Network, Notes]:
     """The network of an open project, as its values now stand."""
-    notes, units = Notes(), Units(FLOW_UNITS[project.get("getflowunits", kinds="i")])
+    notes = Notes()
     if time > project.get("gettimeparam", Time.DURATION, kinds="l"):
         notes.warn(
-            Text(
-                "{time:hours} is past the end of the model's simulation, which was run on to get there.",
-                time=time,
-            )
+            Text("{time:hours} is past the end of the model's simulation, which was run on to get there.", time=time)
         )
         project.call("settimeparam", Time.DURATION, ctypes.c_long(round(time)))
     if warning := _solve_at(project, round(time)):
         notes.warn(Text("EPANET says of this state: {message}", message=describe(warning).removeprefix("WARNING: ")))
     notes.assume(Text("The steady state is the model's at {time:hours} from its start.", time=time), "surge.at_time_h")
-    return units, read_network(project, units, notes), notes
+    return project.units, read_network(project, notes), notes
 
 
 def _read(file: InpFile, time: float) -> tuple[Units, Network, Notes]:

@@ -9,17 +9,15 @@ import numpy as np
 from ...hydraulics.constants import HOUR
 from ...hydraulics.curves import Floats
 from ...hydraulics.errors import SimulationError
-from ...hydraulics.units import Units
 from ..inp import InpFile
 from ..measured import Frame, Series, SteadyTest
-from .library import FLOW_UNITS, LinkValue, NodeValue, Option, Time, open_project
+from .library import LinkValue, NodeType, NodeValue, Option, Time, open_project
 
 _LINK_VALUES = {
     "roughness": LinkValue.ROUGHNESS,
     "minor_loss": LinkValue.MINOR_LOSS,
     "valve_setting": LinkValue.INITIAL_SETTING,
 }
-_TANK = 2
 _LEAST = 1e-12  # the library refuses a loss or a roughness of 0
 
 
@@ -44,7 +42,7 @@ class Observing:
 
 def outline(file: InpFile) -> Outline:
     with open_project(file) as project:
-        units = Units(FLOW_UNITS[project.get("getflowunits", kinds="i")])
+        units = project.units
         clock, duration = (project.get("gettimeparam", which, kinds="l") for which in (Time.START_CLOCK, Time.DURATION))
         return Outline(Frame("EPANET", units, None, clock), duration, project.ids("node"), project.ids("link"))
 
@@ -64,7 +62,7 @@ class _Session:
     def __init__(self, job: Observing) -> None:
         self.job, self.stack = job, ExitStack()
         self.project = project = self.stack.enter_context(open_project(pickle.loads(job.file)))
-        self.units = Units(FLOW_UNITS[project.get("getflowunits", kinds="i")])
+        self.units = project.units
         self.nodes, self.links = (
             {name: i + 1 for i, name in enumerate(project.ids(kind))} for kind in ("node", "link")
         )
@@ -95,7 +93,7 @@ class _Session:
         for i, each in enumerate(series):
             if each.steady:
                 values = steady[each.times.astype(int), i]
-            elif each.quantity != "flow" and self.project.get("getnodetype", self.nodes[each.id], kinds="i") == _TANK:
+            elif each.quantity != "flow" and self.project.node_type(self.nodes[each.id]) == NodeType.TANK:
                 values = np.interp(each.times, times, timed[:, i])
             else:  # the engine holds each solution until the next
                 values = timed[np.searchsorted(times, each.times + 0.5) - 1, i]

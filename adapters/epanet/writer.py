@@ -10,15 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...hydraulics.constants import FOOT, GRAVITY
+from ...hydraulics.constants import ENGINE_VISCOSITY, FOOT, GRAVITY
 from ...hydraulics.curves import Curve, HeadCurve
-from ...hydraulics.friction import Law, friction_slope, loss_factor
-from ...hydraulics.head_loss import TURBULENT
+from ...hydraulics.friction import TURBULENT, Law, friction_slope, loss_factor
 from ...hydraulics.notes import Notes, Text
 from ...hydraulics.roots import size_at_zero
 from ...transient.network import NO_FLOW, Network, Pipe, Pump
 from ..inp import InpFile
-from .elements import VISCOSITY
 
 _NAMES = {Law.DARCY_WEISBACH: "D-W", Law.HAZEN_WILLIAMS: "H-W", Law.MANNING: "C-M"}
 # The engine works in feet, with these constants.
@@ -62,7 +60,7 @@ def write_epanet(network: Network, path: Path, title: str, notes: Notes) -> InpF
         "OPTIONS": [
             ["Units", "LPS"],
             ["Headloss", _NAMES[law]],
-            ["Viscosity", network.viscosity / VISCOSITY],
+            ["Viscosity", network.viscosity / ENGINE_VISCOSITY],
             ["Accuracy", "0.00001"],
             ["Trials", 200],
         ],
@@ -94,7 +92,7 @@ def _own_law(network: Network, pipe: Pipe) -> Pipe | None:
     pipe = replace(pipe, roughness=max(pipe.roughness, 1e-9))  # the engine refuses none at all
     if abs(pipe.flow) <= NO_FLOW:
         return pipe
-    if pipe.law is Law.DARCY_WEISBACH and abs(pipe.flow) / pipe.area * pipe.diameter < TURBULENT * network.viscosity:
+    if pipe.law is Law.DARCY_WEISBACH and pipe.velocity * pipe.diameter < TURBULENT * network.viscosity:
         return None
     drop, velocity_head = abs(network.head_drop(pipe)), _velocity_head(pipe)
     if (rest := drop - _engine_friction(pipe, pipe.roughness, network.viscosity)) >= 0:

@@ -9,25 +9,16 @@ from enum import IntEnum
 from functools import cache
 from pathlib import Path
 
-from ...hydraulics.errors import InputError, SimulationError
+from ...hydraulics.errors import InputError, SimulationError, engine_errors
 from .files import WorkingCopy
-
-_MOST_ERRORS = 20
 
 
 class Value(IntEnum):
     """Properties for `swmm_getValue`, which gives them in the model's own units."""
 
     ROUTING_STEP = 3
-    NODE_DEPTH, NODE_HEAD, NODE_LATERAL_FLOW, NODE_INFLOW, NODE_OVERFLOW = 303, 304, 306, 307, 308
-    LINK_LENGTH, LINK_FULL_DEPTH, LINK_SETTING, LINK_FLOW, LINK_DEPTH, LINK_VELOCITY = (
-        403,
-        405,
-        407,
-        410,
-        411,
-        412,
-    )
+    NODE_DEPTH, NODE_HEAD, NODE_LATERAL_FLOW = 303, 304, 306
+    LINK_LENGTH, LINK_FULL_DEPTH, LINK_SETTING, LINK_FLOW = 403, 405, 407, 410
 
 
 @cache
@@ -65,12 +56,11 @@ def opened(copy: WorkingCopy) -> Iterator[None]:
 def _engine_error(copy: WorkingCopy, report: str, error: Exception) -> InputError | SimulationError:
     lines = [" ".join(line.split()) for line in report.splitlines()]
     found = [
-        f"  {line} {following}" if line.endswith(":") else f"  {line}"
+        f"{line} {following}" if line.endswith(":") else line
         for line, following in zip(lines, [*lines[1:], ""], strict=False)
         if line.startswith("ERROR ")
-    ] or [f"  {str(error).strip()}"]
-    shown = found[:_MOST_ERRORS] + ([f"  … and {len(found) - _MOST_ERRORS} more"] if len(found) > _MOST_ERRORS else [])
+    ] or [str(error).strip()]
     # Memory, the solvers and the engine's own scratch files fail at no fault of the input.
-    if re.match(r"\s*ERROR (10[1357]|30[1-9]|311)\b", found[0]):
-        return SimulationError("\n".join([f"{copy.name}: SWMM failed:", *shown]))
-    return InputError("\n".join([f"{copy.name}: SWMM refuses the model. Correct these and run again:", *shown]))
+    if re.match(r"ERROR (10[1357]|30[1-9]|311)\b", found[0]):
+        return SimulationError(engine_errors(f"{copy.name}: SWMM failed:", found))
+    return InputError(engine_errors(f"{copy.name}: SWMM refuses the model. Correct these and run again:", found))

@@ -4,7 +4,8 @@ import math
 from itertools import pairwise
 from statistics import median
 
-from .model import Point, SwmmLink, SwmmModel
+from ...hydraulics.curves import Point
+from .model import SwmmLink, SwmmModel
 
 _METRES_PER_DEGREE = 111_200.0
 

@@ -1,11 +1,11 @@
 """Which nodes of a SWMM model are manholes, and how each loses energy."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Literal
 
 from ...hydraulics.access_holes import ENTRANCE, EXIT, Benching
 from ...hydraulics.curves import RigCurves
+from ...hydraulics.friction import circle_area
 from ...hydraulics.manholes import PRESETS
 from ...hydraulics.notes import Notes, Text
 from .model import SwmmModel
@@ -48,7 +48,7 @@ class ManholeLoss:
 def find_manholes(model: SwmmModel, notes: Notes) -> list[str]:
     """Junctions, dividers and narrow storage units on closed conduits, outside pumped mains. The rest is noted."""
     in_mains = {name for main in trace_mains(model) for name in main.sealed}
-    narrow = {name for name, area in plan_areas(model).items() if area <= math.pi / 4 * _WIDEST**2}
+    narrow = {name for name, area in plan_areas(model).items() if area <= circle_area(_WIDEST)}
     narrow -= {link.start for link in model.links.values() if link.kind == "pump"}  # wet wells
     manholes, basins, joints, channels = [], [], [], []
     for node in model.nodes.values():

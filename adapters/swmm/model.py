@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from ...execution.jobs import CrashError, Executor
+from ...hydraulics.curves import Point
 from ...hydraulics.errors import InputError
 from ...hydraulics.notes import Notes
 from ...hydraulics.units import Units
@@ -15,22 +16,12 @@ from ..inp import Entry, InpFile, folded
 from .engine import Value, library, opened
 from .files import WorkingCopy, working_copy
 
-Point = tuple[float, float]
 NodeKind = Literal["junction", "outfall", "storage", "divider"]
 LinkKind = Literal["conduit", "pump", "orifice", "weir", "outlet"]
 _NODE_KINDS: tuple[NodeKind, ...] = ("junction", "outfall", "storage", "divider")
 _LINK_KINDS: tuple[LinkKind, ...] = ("conduit", "pump", "orifice", "weir", "outlet")
 _FLOW_UNITS = ("CFS", "GPM", "MGD", "CMS", "LPS", "MLD")
-_OPEN_SHAPES = (
-    "RECT_OPEN",
-    "TRAPEZOIDAL",
-    "TRIANGULAR",
-    "PARABOLIC",
-    "POWER",
-    "IRREGULAR",
-    "STREET",
-    "DUMMY",
-)
+_OPEN_SHAPES = ("RECT_OPEN", "TRAPEZOIDAL", "TRIANGULAR", "PARABOLIC", "POWER", "IRREGULAR", "STREET", "DUMMY")
 _BOXES = ("RECT_CLOSED", "RECT_TRIANGULAR", "RECT_ROUND", "MODBASKETHANDLE")
 _OVALS = ("HORIZ_ELLIPSE", "VERT_ELLIPSE", "ARCH")
 
@@ -69,6 +60,9 @@ class SwmmLink:
     barrels: int
     shape: str
     vertices: tuple[Point, ...]
+
+    def other_end(self, node: str) -> str:
+        return self.end if self.start == node else self.start
 
     @property
     def is_closed_conduit(self) -> bool:

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime, time
 
 import numpy as np
 
-from ...hydraulics.constants import HOUR
 from ...hydraulics.curves import Floats
 from ..inp import InpFile, folded
 from ..measured import Frame, Series, SteadyTest
-from ..times import clock_seconds, moment
 from .losses import job_with_losses
 from .manholes import ManholeLoss
 from .model import SwmmModel
@@ -28,15 +27,8 @@ class Observing:
 
 
 def swmm_frame(model: SwmmModel) -> Frame:
-    written = model.file.option("START_TIME", "0:00")
-    clock = clock_seconds(written)
-    if clock is None:
-        clock = next(e.number(1) for e in model.file.entries("OPTION") if e.word(0).startswith("START_TIME")) * HOUR
-    day = moment(model.file.option("START_DATE", "1/1/2004"), "mdy")
-    start = day and moment(
-        f"{day.date().isoformat()} {clock // HOUR:.0f}:{clock % HOUR // 60:02.0f}:{clock % 60:02.0f}", "mdy"
-    )
-    return Frame("SWMM", model.units, start, clock)
+    midnight = datetime.combine(model.start, time())
+    return Frame("SWMM", model.units, model.start, (model.start - midnight).total_seconds())
 
 
 def observing(

@@ -12,8 +12,8 @@ _DISAGREEMENT = 0.15
 
 def fault_of(network: Network) -> Text | None:
     """Why this steady state is no basis for a surge analysis, if it is not."""
-    fastest = max(network.pipes, key=lambda pipe: abs(pipe.flow) / pipe.area)
-    if (velocity := abs(fastest.flow) / fastest.area) > _IMPOSSIBLE_VELOCITY:
+    fastest = max(network.pipes, key=lambda pipe: pipe.velocity)
+    if (velocity := fastest.velocity) > _IMPOSSIBLE_VELOCITY:
         return Text(
             "it would drive {flow:flow} through {pipe} at an impossible velocity of {velocity:velocity}. Check the units "
             "of its curve.",
@@ -28,9 +28,7 @@ def fault_of(network: Network) -> Text | None:
         lift = -network.head_drop(pump)
         if lift > _IMPOSSIBLE_LIFT or (lift < 0.01 and pump.curve is None):
             return Text(
-                "pump {pump} would work against a head of {lift:length}, which no pump does.",
-                pump=pump.id,
-                lift=lift,
+                "pump {pump} would work against a head of {lift:length}, which no pump does.", pump=pump.id, lift=lift
             )
     ends = [
         (pipe, name, axis)
@@ -52,8 +50,8 @@ def warn_of_oddities(network: Network, swmm_flows: dict[str, float], pumps: dict
                     k=pipe.minor_loss,
                 )
             )
-    if fast := [pipe for pipe in network.pipes if abs(pipe.flow) > _HIGH_VELOCITY * pipe.area]:
-        velocity = max(abs(pipe.flow) / pipe.area for pipe in fast)
+    if fast := [pipe for pipe in network.pipes if pipe.velocity > _HIGH_VELOCITY]:
+        velocity = max(pipe.velocity for pipe in fast)
         notes.warn(
             Text(
                 "The velocity in {pipes} is unusually high, up to {velocity:velocity}.",

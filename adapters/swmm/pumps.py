@@ -1,15 +1,11 @@
-"""The pumps of a SWMM model: their curves, and when they work hardest."""
+"""The pumps of a SWMM model, with their curves."""
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from ...hydraulics.curves import Floats, HeadCurve
+from ...hydraulics.curves import HeadCurve
 from ..inp import folded
+from .curves import SwmmCurve, read_curves
 from .model import SwmmModel
-
-SUSTAINED = 60.0
-"""A flow counts once it has lasted about half of this (s); SWMM's first steps often spike."""
 
 
 @dataclass(frozen=True)
@@ -27,21 +23,14 @@ class PumpData:
 
 
 def read_pumps(model: SwmmModel) -> dict[str, PumpData]:
-    kinds: dict[str, str] = {}
-    numbers: dict[str, list[float]] = {}
-    for entry in model.file.entries("CURVE"):
-        typed = entry.word(1)[:1].isalpha()
-        kinds.setdefault(entry.word(0), entry.word(1))
-        numbers.setdefault(entry.word(0), []).extend(entry.number(i) for i in range(1 + typed, len(entry.tokens)))
-    entries, found = model.file.by_id("PUMP"), {}
+    curves, entries, found = read_curves(model.file), model.file.by_id("PUMP"), {}
     for link in model.links.values():
         if link.kind == "pump":
-            name = entries[folded(link.id)].word(3, "*")
-            values, kind = numbers.get(name, []), kinds.get(name, "IDEAL")
-            flows = [flow * model.units["flow"].size for flow in values[1::2]]
-            heads = [head * model.units["length"].size for head in values[::2]]
-            points = _falling(flows, heads) if kind in ("PUMP3", "PUMP5") else ()
-            found[link.id] = PumpData(kind, points, max(flows, default=0.0))
+            curve = curves.get(entries[folded(link.id)].word(3, "*"), SwmmCurve("IDEAL"))
+            flows = [flow * model.units["flow"].size for flow in curve.y]
+            heads = [head * model.units["length"].size for head in curve.x]
+            points = _falling(flows, heads) if curve.type in ("PUMP3", "PUMP5") else ()
+            found[link.id] = PumpData(curve.type, points, max(flows, default=0.0))
     return found
 
 
@@ -53,13 +42,3 @@ def _falling(flows: list[float], heads: list[float]) -> tuple[tuple[float, float
             points[flow] = head
     ordered = tuple(sorted(points.items()))
     return ordered if len(ordered) > 1 and ordered[0][1] > max(ordered[-1][1], 0) else ()
-
-
-def sustained(times: Floats, flow: Floats) -> Floats:
-    """The running median of a flow. A pump whose bursts are all shorter than that keeps its usual burst."""
-    width = max(int(SUSTAINED / 2 / float(np.mean(np.diff(times)))), 2) if len(times) > 1 else 0
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(flow, width), 2 * width + 1)
-    smooth = np.median(windows, axis=1)
-    if smooth.max() > 0 or not (flow > 0).any():
-        return smooth
-    return np.where(flow > 0, np.median(flow[flow > 0]), 0.0)

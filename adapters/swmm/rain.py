@@ -6,6 +6,7 @@ from datetime import timedelta
 from ...hydraulics.constants import HOUR
 from ...hydraulics.curves import Floats
 from ..inp import Entry, InpFile
+from ..times import clock_text
 from .model import SwmmModel
 
 _PERIOD = ("END_DATE", "END_TIME", "REPORT_START_DATE", "REPORT_START_TIME")
@@ -21,14 +22,14 @@ def with_storm(model: SwmmModel, depths: Floats, step: int, duration: int) -> Sw
     dropped = [*gauges, *(e for e in file.entries("OPTION") if e.word(0).startswith(_PERIOD))]
     dropped += tied_to_old_rain(file)
     intensities = depths / model.units["diameter"].size * HOUR / step  # in mm or inches
-    rain = [(series, _clock(i * step), f"{value:.6g}") for i, value in enumerate([*intensities.tolist(), 0.0])]
+    rain = [(series, clock_text(i * step), f"{value:.6g}") for i, value in enumerate([*intensities.tolist(), 0.0])]
     moments = (model.start + timedelta(seconds=duration), model.start)
     period = [moment.strftime(form) for moment in moments for form in ("%m/%d/%Y", "%H:%M:%S")]
     file = (
         file.without(dropped)
         .with_entries("OPTION", list(zip(_PERIOD, period, strict=True)), "OPTIONS")
         .with_entries(
-            "RAINGAGE", [(e.tokens[0], "INTENSITY", _clock(step), "1.0", "TIMESERIES", series) for e in gauges]
+            "RAINGAGE", [(e.tokens[0], "INTENSITY", clock_text(step), "1.0", "TIMESERIES", series) for e in gauges]
         )
         .with_entries("TIMESERIES", rain)
     )
@@ -38,7 +39,3 @@ def with_storm(model: SwmmModel, depths: Floats, step: int, duration: int) -> Sw
 def tied_to_old_rain(file: InpFile) -> list[Entry]:
     """Interface files that would take the place of the gauges, and the periods to which routing is confined."""
     return [entry for entry in file.entries("FILE") if entry.word(1).startswith(_STORED)] + file.entries("EVENT")
-
-
-def _clock(seconds: int) -> str:
-    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"

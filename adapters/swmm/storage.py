@@ -1,11 +1,12 @@
 """The storage of manholes, which a SWMM junction lacks."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping
 
+from ...hydraulics.friction import circle_area
 from ...hydraulics.notes import Notes, Text
 from ..inp import InpFile, folded
+from .curves import read_curves
 from .model import SwmmModel
 
 WIDEST_JUNCTION = 1.2
@@ -15,16 +16,12 @@ WIDEST_JUNCTION = 1.2
 def plan_areas(model: SwmmModel) -> dict[str, float]:
     """The largest plan area (m²) of each storage unit that may be a shaft. Sloping basins are left out."""
     entries, metre = model.file.by_id("STORAGE"), model.units["length"].size
-    curves: dict[str, list[float]] = defaultdict(list)
-    for entry in model.file.entries("CURVE") if entries else ():
-        first = 2 if entry.word(1).startswith("STORAGE") else 1
-        curves[entry.word(0)] += [entry.number(i) for i in range(first + 1, len(entry.tokens), 2)]
-    areas = {}
+    curves, areas = read_curves(model.file), {}
     for node in model.nodes.values():
         if node.kind == "storage" and (entry := entries.get(folded(node.id))):
             shape, (a, b, c) = entry.word(4), (entry.number(i) for i in (5, 6, 7))
             if shape.startswith("TABULAR"):
-                areas[node.id] = max(curves[entry.word(5)], default=math.inf)
+                areas[node.id] = max(curves[entry.word(5)].y if entry.word(5) in curves else (), default=math.inf)
             elif shape.startswith("FUNCTIONAL") and 0 <= b <= 10:
                 areas[node.id] = a * (node.depth / metre) ** b + c
             elif shape.startswith("CYLINDRICAL") or (shape.startswith(("CONICAL", "PYRAMIDAL")) and not c):
@@ -42,7 +39,7 @@ def with_storage(model: SwmmModel, diameters: Mapping[str, float], notes: Notes)
         if node.kind != "junction" or model.ponds(node):
             kept.append(node.id)
             continue
-        entry, area = junctions[folded(node.id)], math.pi / 4 * (diameters[node.id] / metre) ** 2
+        entry, area = junctions[folded(node.id)], circle_area(diameters[node.id] / metre)
         depths = f"{node.depth / metre:.10g}", f"{entry.number(3):.10g}"
         sealing = f"{node.surcharge_depth / metre:.10g}"
         added.append((*entry.tokens[:2], *depths, "FUNCTIONAL", "0", "0", f"{area:.6g}", sealing, "0"))

@@ -1,32 +1,25 @@
 """All the checks of one main."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...hydraulics.constants import HOUR
-from ...hydraulics.friction import friction_slope, loss_factor
 from ...hydraulics.notes import Text
 from ...hydraulics.pumping import combined_efficiency
+from ...transient.resistance import head_loss
 from ..surge import SurgeAssessment
 from .brief import Brief
-from .estimates import (
-    Estimates,
-    Shortfall,
-    Simulated,
-    TankGuess,
-    estimate,
-    one_way_tanks,
-    shortfall,
-    simulated,
-    valve_time,
-)
+from .estimates import Estimates, estimate
+from .line import line_of
 from .mains import Main
-from .profile import STATIC_PRESSURE, ProfileCheck, check_profile, line_of
+from .profile import STATIC_PRESSURE, ProfileCheck, check_profile
+from .shortfalls import Shortfall, Simulated, shortfall, simulated, valve_time
 from .sizes import Size, pumped_sizes
 from .station import Adjustment, Duty, PumpCheck, WetWell, adjustment, check_pump, duties, station_brief, wet_well
 from .system import curves_of
+from .tanks import TankGuess, one_way_tanks
 
 
 @dataclass(frozen=True)
@@ -160,10 +153,7 @@ def _other_sizes(main: Main, efficiency: float, brief: Brief) -> list[Size]:
     rest = main.head - sum(abs(network.head_drop(pipe)) for pipe in shared)
 
     def head_at(diameter: float) -> float:
-        return rest + sum(
-            pipe.length * float(friction_slope(pipe.law, pipe.flow, diameter, pipe.roughness, network.viscosity))
-            + loss_factor(pipe.minor_loss, diameter) * pipe.flow**2
-            for pipe in shared
-        )
+        relaid = [replace(pipe, diameter=diameter) for pipe in shared]
+        return rest + float(head_loss(relaid, np.array([[pipe.flow] for pipe in shared]), network.viscosity).sum())
 
     return pumped_sizes(main.flow, sum(pipe.length for pipe in shared), head_at, efficiency, brief)

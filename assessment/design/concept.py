@@ -63,6 +63,14 @@ class Station:
     in_series: bool = False
     chainage: float = 0.0
 
+    @property
+    def stages(self) -> int:
+        return self.count if self.in_series else 1
+
+    def each(self, flow: float) -> float:
+        """One pump's share of the station's flow."""
+        return flow if self.in_series else flow / self.count
+
 
 @dataclass(frozen=True)
 class Concept:

@@ -69,11 +69,7 @@ class Main:
     @cached_property
     def velocities(self) -> list[float]:
         """In each pipe of the delivery."""
-        return [velocity(pipe) for pipe, _ in self.delivery.pipes]
-
-
-def velocity(pipe: Pipe) -> float:
-    return abs(pipe.flow) / pipe.area
+        return [pipe.velocity for pipe, _ in self.delivery.pipes]
 
 
 def is_working(network: Network, pump: Pump) -> bool:
@@ -124,7 +120,7 @@ def _main_of(network: Network, pump: Pump) -> Route:
             continue
         seen.add(node)
         for link in filter(is_open, network.links_at[node]):
-            if (flow := link.flow if link.start == node else -link.flow) > _TRICKLE and not isinstance(link, Pump):
+            if (flow := link.flow_from(node)) > _TRICKLE and not isinstance(link, Pump):
                 onward = Route((*way.nodes, other_end(link, node)), (*way.links, link))
                 heapq.heappush(front, (max(narrowest, -flow), order := order + 1, onward))
     return route

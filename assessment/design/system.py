@@ -15,7 +15,6 @@ from ...hydraulics.errors import SimulationError
 from ...hydraulics.notes import Text
 from ...transient.network import Link, Network, Pipe, Pump, is_open
 from ...transient.resistance import fit_resistance, head_loss
-from ...transient.routes import Route
 from ...transient.steady import settle
 from .mains import Main
 
@@ -52,11 +51,11 @@ def curves_of(main: Main, aging: float, named: bool) -> Curves | Text:
     networked = any(link.id not in on_lines and is_open(link) for node in inner for link in network.links_at[node])
     if networked and len(network.links) > MOST_LINKS and not named:
         return Text("the network is large; name the pump in design.pumps to have it solved at other flows")
-    station = [(link, sense) for link, sense in _steps(route) if link.id not in common]
+    station = [(link, sense) for link, sense in route.steps if link.id not in common]
     head, lines = _gain(network, station), []
     for line, pumps in zip(main.lines, own, strict=True):
         flow = _flows_of(pumps)
-        steps = [(link, sense) for link, sense in _steps(line) if link.id not in common]
+        steps = [(link, sense) for link, sense in line.steps if link.id not in common]
         lost = sum(_extra_drop(network, link, sense, flow - pumps[0].flow, 1.0) for link, sense in steps)
         lines.append(tabulated(flow, head - lost))
     reach = max(2 * sum(line.x[-1] for line in lines) / main.flow, 2.0)
@@ -64,7 +63,7 @@ def curves_of(main: Main, aging: float, named: bool) -> Curves | Text:
     if networked:
         new, aged = (_solved(main, set(held), station, shares, growth) for growth in (1.0, aging))
     else:
-        steps = [step for step in _steps(route) if step[0].id in common]
+        steps = [step for step in route.steps if step[0].id in common]
         new, aged = (
             sum((_extra_drop(network, *step, (shares - 1) * main.flow, growth) for step in steps), head + 0 * shares)
             for growth in (1.0, aging)
@@ -117,10 +116,6 @@ def _flows_of(pumps: list[Pump]) -> Floats:
     last = max(1.05 * pumps[0].flow, *(flows[-1] for flows in corners))
     few = [flows for flows in corners if len(flows) < 100]
     return np.unique(np.concatenate([np.linspace(0, last, 201), [pumps[0].flow], *few]))
-
-
-def _steps(route: Route) -> list[tuple[Link, int]]:
-    return [(link, 1 if link.start == node else -1) for link, node in zip(route.links, route.nodes, strict=False)]
 
 
 def _extra_drop(network: Network, link: Link, sense: int, change: Floats, aging: float) -> Floats:

@@ -70,11 +70,7 @@ class Candidate:
 def _air_vessel(place: Place, size: float, gas_share: float) -> tuple[Device, ...]:
     return (
         AirVessel(
-            site=place.site,
-            floor=place.floor,
-            connection=place.connection,
-            volume=size,
-            gas_volume=gas_share * size,
+            site=place.site, floor=place.floor, connection=place.connection, volume=size, gas_volume=gas_share * size
         ),
     )
 

@@ -9,7 +9,7 @@ from ..surge import SurgeAssessment
 
 def steady_obstacle(bare: SurgeAssessment) -> Text | None:
     check, envelope = bare.check, bare.overall.envelope
-    steady = envelope.steady - envelope.elevation
+    steady = envelope.pressure_steady
     margin = np.minimum(steady - check.floor, check.rating - steady)
     if margin[at := int(np.argmin(margin))] >= -TOLERANCE:
         return None

@@ -44,7 +44,7 @@ def station_places(bare: SurgeAssessment) -> list[Place]:
 def failing_place(trial: SurgeAssessment, taken: Sequence[Place]) -> Place | None:
     """The point furthest below its limit that can take a device and has none. Among equals, the nearest to a summit."""
     network, envelope, margin = trial.cases[0].network, trial.overall.envelope, trial.check.margin_low
-    steady = envelope.steady - envelope.elevation
+    steady = envelope.pressure_steady
     usable = np.flatnonzero((margin < -TOLERANCE) & (steady > _LEAST_PRESSURE))
     for at in usable[np.lexsort((steady[usable], margin[usable].round(2)))].tolist():
         site = envelope.site(at)
@@ -85,9 +85,7 @@ def place_at(trial: SurgeAssessment, site: Site, pumps: tuple[Pump, ...] = ()) -
     )
     busiest = max(pipes or route, key=lambda pipe: (abs(pipe.flow), pipe.diameter))
     flow = max(abs(busiest.flow), 0.1 * busiest.area)
-    column = sum(pipe.length * abs(pipe.flow) / pipe.area for pipe in route) / (
-        GRAVITY * max(min(heads) - elevation + 10, 10)
-    )
+    column = sum(pipe.length * pipe.velocity for pipe in route) / (GRAVITY * max(min(heads) - elevation + 10, 10))
     rating = float(trial.check.rating[trial.overall.envelope.rows[busiest.id].start])
     stroke = flow * max(column / 2, min(sum(pipe.travel_time for pipe in route), 5.0), 0.1)
     return Place(site, elevation, floor, min(heads), max(heads), elevation + rating, busiest.diameter, stroke, pumps)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 
 from ...hydraulics.errors import ArieteError
 from ...hydraulics.notes import Notes, Text
-from ...hydraulics.suter import RADIAL
 from ...transient.boundaries.chamber import Connection
 from ...transient.boundaries.device import Device
 from ...transient.events import LinkEvent, Site
-from ..surge import SurgeAssessment
+from ..surge import Case, SurgeAssessment
 from .candidates import CANDIDATES, Candidate, Place
 from .obstacles import obstacle, steady_obstacle
 from .places import failing_place, place_at, station_places
+from .torque import check_torque
 from .trials import Bench, Search, Trial
 
 MOST_SITES = 12
@@ -93,10 +93,10 @@ def size_protection(bare: SurgeAssessment, request: Request) -> Option:
     for larger in (1.5, 2.5):  # for the curve
         search.passes(size * larger)
     devices = layout(size * (1 + request.margin))
-    duration = max(float(result.times[-1]) for result in bench.assess(devices).results)
+    duration = bench.assess(devices).duration
     run = bench.assess(devices, duration, series=True)
     sizes = {_location(candidate, place): share * size for place, share in layout.shares}
-    notes = _check_torque(bench, layout, size, request) if request.type == "flywheel" else Notes()
+    notes = check_torque(bench, layout, size, request.margin) if request.type == "flywheel" else Notes()
     return Option(request.type, sizes, devices, run, search.tried, None if run.passes else obstacle(run), notes)
 
 
@@ -155,17 +155,7 @@ def _shares(
     sizes = []
     for place in places:
         others = {pump.id for other in places if other is not place for pump in other.pumps}
-        cases = [
-            replace(
-                c,
-                scenario=replace(
-                    c.scenario,
-                    events=tuple(e for e in c.scenario.events if not (isinstance(e, LinkEvent) and e.link in others)),
-                ),
-            )
-            for c in bench.cases
-        ]
-        alone = Bench(cases, bench.limits, bench.short_duration, bench.cost)
+        alone = bench.with_cases(_without_events_at(case, others) for case in bench.cases)
         least, most = candidate.sizes(place)
         search = Search(alone, _Layout(candidate, ((place, 1.0),), candidate.shapes[0]), 0.0)
         sizes.append(
@@ -174,6 +164,11 @@ def _shares(
             else search.smallest(least, most, candidate.ratio**2) or math.sqrt(least * most)
         )
     return tuple((place, size / max(sizes)) for place, size in zip(places, sizes, strict=True))
+
+
+def _without_events_at(case: Case, links: set[str]) -> Case:
+    events = tuple(e for e in case.scenario.events if not (isinstance(e, LinkEvent) and e.link in links))
+    return replace(case, scenario=replace(case.scenario, events=events))
 
 
 def _search_shapes(bench: Bench, layout: _Layout, margin: float) -> tuple[_Layout, Search, float | None]:
@@ -201,30 +196,3 @@ def _failure(bench: Bench, layout: _Layout, search: Search, request: Request) ->
         return Option(request.type, obstacle=Text("{cause}", cause=refusal))
     run = bench.deciding(layout(search.best))[0]
     return Option(request.type, run=run, curve=search.tried, obstacle=obstacle(run))
-
-
-def _check_torque(bench: Bench, layout: _Layout, size: float, request: Request) -> Notes:
-    """A real pump drags at zero head, which the efficiency model leaves out; a flywheel should do under both."""
-    notes, cases = Notes(), []
-    for case in bench.cases:
-        pumps = tuple(replace(p, suter=None if p.suter else RADIAL) if p.check_valve else p for p in case.network.pumps)
-        cases.append(replace(case, network=replace(case.network, pumps=pumps)))
-    search = Search(Bench(cases, bench.limits, bench.short_duration, bench.cost), layout, 0.0)
-    if search.passes(size * (1 + request.margin)):
-        notes.assume(
-            Text(
-                "The flywheel was sized under the study's torque model. With its margin it also passes under the other."
-            )
-        )
-    elif needed := search.smallest(size, 64 * size, 1.5):
-        notes.warn(
-            Text(
-                "Under the other torque model (efficiency or four-quadrant) the flywheel fails, and needs {size:inertia}.",
-                size=needed,
-            )
-        )
-    else:
-        notes.warn(
-            Text("Under the other torque model (efficiency or four-quadrant) no flywheel was found that passes.")
-        )
-    return notes

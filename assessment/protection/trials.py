@@ -1,7 +1,7 @@
 """Tries sets of devices against the limits, and finds the smallest size of a family that passes."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...hydraulics.errors import ArieteError
@@ -42,9 +42,12 @@ class Bench:
 
     @classmethod
     def of(cls, bare: SurgeAssessment) -> "Bench":
-        cases = [replace(c, scenario=replace(c.scenario, record=(), film=(), record_series=False)) for c in bare.cases]
+        cases = [replace(c, scenario=c.scenario.unrecorded()) for c in bare.cases]
         cost = max(result.grid.points * result.grid.steps for result in bare.results)
-        return cls(cases, bare.limits, max(float(result.times[-1]) for result in bare.results), cost)
+        return cls(cases, bare.limits, bare.duration, cost)
+
+    def with_cases(self, cases: Iterable[Case]) -> "Bench":
+        return Bench(list(cases), self.limits, self.short_duration, self.cost)
 
     def assess(self, devices: Sequence[Device], duration: float | None = None, series: bool = False) -> SurgeAssessment:
         """With no `duration`, long enough for the slow swing."""

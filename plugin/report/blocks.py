@@ -1,6 +1,6 @@
 """What a report is made of. Values are in SI, with the name of their quantity; words are `Text`, and IDs are `str`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -124,3 +124,7 @@ Block = Text | Heading | Table | Chart | Map
 class Section:
     title: Text
     blocks: Sequence[Block]
+
+
+def rows_table(title: Text, columns: Sequence[Column], rows: Iterable[Sequence[object]], most_rows: int = 25) -> Table:
+    return Table(title, pd.DataFrame(list(rows), columns=[column.name for column in columns]), columns, most_rows)

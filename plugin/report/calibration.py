@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ...calibration.fit import Fit
 from ...calibration.problem import Target
 from ...hydraulics.curves import Floats
 from ...hydraulics.notes import Text
-from .blocks import Axis, Block, Chart, Column, Section, Table, Trace
+from .blocks import Axis, Block, Chart, Colour, Column, Section, Table, Trace
 from .calibration_findings import verdict
 
 _MOST_SERIES, _MOST_SWEEPS = 8, 12
@@ -119,10 +120,13 @@ def _charts(target: Target, before: Floats, after: Floats) -> list[Chart]:
     series, name = target.series, _NAMES[target.series.quantity]
     x = series.times + series.steady
     axis = Axis(Text("Test")) if series.steady else Axis(Text("Time"), "hours" if x[-1] > 7200 else "time")
-    parts = [(Text("Measured"), target.fitted, "black"), (Text("Held out"), ~target.fitted, "orange")]
+    parts: list[tuple[Text, NDArray[np.bool_], Colour]] = [
+        (Text("Measured"), target.fitted, "black"),
+        (Text("Held out"), ~target.fitted, "orange"),
+    ]
 
     def marks(y: Floats) -> list[Trace]:
-        return [Trace(words, x[kept], y[kept], colour, "markers") for words, kept, colour in parts if kept.any()]  # pyright: ignore
+        return [Trace(words, x[kept], y[kept], colour, "markers") for words, kept, colour in parts if kept.any()]
 
     alone = len(x) == 1
     lines = [

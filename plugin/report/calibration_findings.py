@@ -1,4 +1,4 @@
-"""What a fit found, and how far it can be trusted, in sentences."""
+"""What a fit found, in sentences."""
 
 import math
 
@@ -8,19 +8,17 @@ import pandas as pd
 from ...calibration.fit import Fit
 from ...calibration.problem import Parameter
 from ...calibration.uncertainty import Estimate
-from ...hydraulics.notes import Notes, Text
+from ...hydraulics.notes import Text
 from .blocks import Finding
 
-_POOR = 0.5
 _MOST_STATED = 8
 
 
 def calibration_findings(fit: Fit, scores: pd.DataFrame, runs: int) -> list[Finding]:
     before, after = (float(np.sqrt(np.mean(fit.problem.residuals(run) ** 2))) for run in (fit.before, fit.after))
     fitted, held = (scores[scores["use"] == use] for use in ("calibration", "validation"))
-    if (
-        math.isnan(nse := fitted["nse_after"].mean()) or fitted["nse_before"].mean() < -10
-    ):  # a level series has none to speak of
+    # A level series has no efficiency to speak of.
+    if math.isnan(nse := fitted["nse_after"].mean()) or fitted["nse_before"].mean() < -10:
         opening = Text(
             "In {runs} runs, calibration takes the misfit from {before:number} to {after:number} times "
             "the measurements' accuracy.",
@@ -62,51 +60,3 @@ def verdict(parameter: Parameter, estimate: Estimate) -> Text:
     if estimate.verdict == "weak":
         return Text("{name} is not identifiable: the data allow anything from {low:.4g} to {high:.4g}.", **values)
     return Text("{name} is {value:.4g}, with a 95 % interval of {low:.4g} to {high:.4g}.", **values)
-
-
-def note_doubts(fit: Fit, notes: Notes) -> None:
-    problem, pairs = fit.problem, list(zip(fit.problem.parameters, fit.uncertainty.estimates, strict=True))
-    notes.assume(
-        Text(
-            "The intervals take the model's structure and inputs as right, and the errors of different series as unrelated."
-        )
-    )
-    if loose := [parameter.name for parameter, estimate in pairs if estimate.verdict != "identifiable"]:
-        notes.warn(Text("The data do not fix {names}. Do not take their fitted values as measured.", names=loose))
-    if bounded := [
-        parameter.name for parameter, estimate in pairs if estimate.at_bound and estimate.verdict != "no-effect"
-    ]:
-        notes.warn(
-            Text(
-                "The fit stops at a bound of {names}. Widen it if that is physical, or look for a fault in the model.",
-                names=bounded,
-            )
-        )
-    if not fit.converged:
-        notes.warn(
-            Text("The search ran out of runs before it settled, so a better fit may exist. Raise calibration.max_runs.")
-        )
-    if not fit.sweeps:
-        notes.assume(Text("No runs were left for the one-at-a-time curves."), "calibration.max_runs")
-    if fit.uncertainty.from_accuracy:
-        notes.warn(
-            Text("There are too few measurements to show their scatter, so the intervals rest on the stated accuracy.")
-        )
-    if np.mean(problem.residuals(fit.after) ** 2) > 1.01 * np.mean(problem.residuals(fit.before) ** 2) + 0.01:
-        notes.warn(
-            Text(
-                "The fitted model is further from the measurements than the original. Check the bounds and the groups."
-            )
-        )
-    poor = []
-    for target, simulated in zip(problem.targets, problem.by_series(fit.after), strict=True):
-        misfit = np.mean((simulated - target.series.values) ** 2)
-        if misfit > max(_POOR * np.var(target.series.values), (3 * target.accuracy) ** 2):
-            poor.append(target.series.id)
-    if poor:
-        notes.warn(
-            Text(
-                "The fit is still poor at {ids}. Check those gauges, their units and their times, and the model there.",
-                ids=poor,
-            )
-        )

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from ...assessment.design.channels import ReachCheck
 from ...assessment.design.checks import MainCheck
 from ...assessment.design.layout import Layout
-from ...assessment.design.mains import velocity
 from ...hydraulics.notes import Text
 from ...hydraulics.open_flow import regime
-from .blocks import Axis, Block, Chart, Column, Heading, Section, Table, Trace
+from .blocks import Axis, Block, Chart, Column, Heading, Section, Table, Trace, rows_table
 from .design_estimates import estimate_blocks
 from .design_findings import describe
-from .design_pipe import profile_blocks, size_blocks
-from .design_pumps import FLOW, HEAD, POWER, VELOCITY, pump_table, rows_table, station_blocks
-from .surge import LEVEL
+from .design_pipe import size_blocks
+from .design_profile import profile_blocks
+from .design_pumps import pump_table, station_blocks
+from .quantities import FLOW, HEAD, LEVEL, POWER, VELOCITY
 
 _REGIMES = {"subcritical": Text("subcritical"), "critical": Text("critical"), "supercritical": Text("supercritical")}
 
@@ -58,7 +58,7 @@ def _overview(checks: Sequence[MainCheck]) -> Table:
             check.main.flow,
             check.main.head,
             check.main.delivery.length,
-            *((pipe.diameter, velocity(pipe)) if (pipe := check.main.typical_pipe) else (math.nan, math.nan)),
+            *((pipe.diameter, pipe.velocity) if (pipe := check.main.typical_pipe) else (math.nan, math.nan)),
             check.power,
             check.yearly_energy / 1e3,
             quick.methods[1].rise if (quick := check.estimates) and not quick.methods[1].doubt else math.nan,

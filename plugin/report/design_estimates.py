@@ -4,10 +4,8 @@ from ...assessment.design.checks import Detail, MainCheck
 from ...assessment.design.estimates import Estimates, Method
 from ...hydraulics.notes import Text
 from ...hydraulics.quick_surge import critical_length
-from .blocks import Block, Chart, Colour, Column, Trace
-from .design_pipe import CHAINAGE
-from .design_pumps import rows_table
-from .surge import DISTANCE, LEVEL
+from .blocks import Block, Chart, Colour, Column, Trace, rows_table
+from .quantities import CHAINAGE, DISTANCE, LEVEL
 
 METHODS: dict[Method, tuple[str, Colour]] = {
     "joukowsky": ("Joukowsky", "purple"),

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from ...assessment.design.channels import ReachCheck
 from ...assessment.design.checks import MainCheck
 from ...assessment.design.layout import Layout
-from ...assessment.design.mains import velocity
 from ...hydraulics.notes import Text
 from .blocks import Finding
 from .design_estimates import METHODS
-from .design_pipe import span_of, stretches_of
+from .design_pipe import span_of
+from .design_profile import stretches_of
 from .design_pumps import adjustment_text, well_text
 
 
@@ -22,7 +22,7 @@ def describe(check: MainCheck) -> Text:
     through = Text(
         "{length:length} of main, at {speed:velocity} in {diameter:diameter}",
         length=main.delivery.length,
-        speed=velocity(pipe),
+        speed=pipe.velocity,
         diameter=pipe.diameter,
     )
     if not check.pumps:
@@ -108,12 +108,7 @@ def _velocity(checks: Sequence[MainCheck], remark: bool) -> Iterator[Finding]:
         names = [check.main.name for check in failing]
         yield Finding(
             "fail",
-            Text(
-                "The velocity is {span} ({names}); it should be {limits}.",
-                names=names,
-                span=span,
-                limits=given,
-            ),
+            Text("The velocity is {span} ({names}); it should be {limits}.", names=names, span=span, limits=given),
         )
     elif given:
         yield Finding("pass", Text("The velocity of {span} is within its limits.", span=span))

@@ -1,10 +1,9 @@
 """The design section's part on a pumping station."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from ...assessment.design.checks import Detail, MainCheck
 from ...assessment.design.station import Adjustment, WetWell
@@ -12,10 +11,9 @@ from ...hydraulics.characteristics import at_speed
 from ...hydraulics.curves import Curve, Floats
 from ...hydraulics.notes import Text
 from ...hydraulics.pumping import MOST_TRIM, impeller_type
-from .blocks import Axis, Block, Chart, Colour, Column, Table, Trace
+from .blocks import Axis, Block, Chart, Colour, Column, Table, Trace, rows_table
+from .quantities import FLOW, HEAD, POWER
 
-FLOW, HEAD = Column("flow", Text("Flow"), "flow"), Column("head", Text("Pump head"), "length")
-VELOCITY, POWER = Column("velocity", Text("Velocity"), "velocity"), Column("power", Text("Shaft power"), "power")
 _IMPELLERS = {
     "multistage": Text("multistage"),
     "radial": Text("radial"),
@@ -24,10 +22,6 @@ _IMPELLERS = {
 }
 _PUMP_COLOURS: tuple[Colour, ...] = ("sky", "green", "purple")
 _SYSTEM_COLOURS: tuple[Colour, ...] = ("orange", "grey", "black")
-
-
-def rows_table(title: Text, columns: Sequence[Column], rows: Iterable[Sequence[object]], most_rows: int = 25) -> Table:
-    return Table(title, pd.DataFrame(list(rows), columns=[column.name for column in columns]), columns, most_rows)
 
 
 def pump_table(checks: Sequence[MainCheck]) -> Table:

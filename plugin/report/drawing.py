@@ -95,9 +95,7 @@ class Drawer:
             if set(cells := self._cells(shown, column)) != {_GAP}
         ]
         cut = Text(
-            "The first {shown} of {rows} rows; the output folder has them all.",
-            shown=len(shown),
-            rows=len(table.data),
+            "The first {shown} of {rows} rows; the output folder has them all.", shown=len(shown), rows=len(table.data)
         )
         return {
             "kind": "table",
@@ -147,18 +145,9 @@ class Drawer:
         if trace.labels:
             drawn["hovertext"] = [_inert(trace.labels[int(i)]) for i in kept]
         if trace.style == "band":
-            return drawn | {
-                "mode": "lines",
-                "fill": "tonexty",
-                "fillcolor": f"{colour}33",
-                "line": {"width": 0},
-            }
+            return drawn | {"mode": "lines", "fill": "tonexty", "fillcolor": f"{colour}33", "line": {"width": 0}}
         if trace.style != "bars":
-            line = {
-                "color": colour,
-                "width": 2,
-                "dash": trace.style if trace.style in ("dash", "dot") else "solid",
-            }
+            line = {"color": colour, "width": 2, "dash": trace.style if trace.style in ("dash", "dot") else "solid"}
             drawn |= {"mode": "markers"} if trace.style == "markers" else {"mode": "lines", "line": line}
         return drawn
 

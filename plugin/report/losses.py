@@ -10,6 +10,7 @@ from ...assessment.long_sections import SewerPath
 from ...hydraulics.notes import Text
 from ..plan import Plan
 from .blocks import Axis, Block, Chart, Colouring, Column, Layer, Map, Section, Table, Trace
+from .quantities import FLOODS, LEVEL
 
 _RUNS = {
     "before": Text("Without the losses"),
@@ -25,10 +26,6 @@ _LEVELS = [
     _RISE,
     Column("freeboard_before_m", Text("Freeboard before"), "length"),
     Column("freeboard_after_m", Text("Freeboard after"), "length"),
-]
-FLOODS = [
-    Column("flood_before_m3", Text("Flooded before"), "volume"),
-    Column("flood_after_m3", Text("Flooded after"), "volume"),
 ]
 _SURCHARGE = [
     Column("surcharged_before", Text("Surcharged before"), "hours"),
@@ -180,4 +177,4 @@ def _long_section(flooding: Flooding, path: SewerPath) -> Chart:
             Trace(Text("Floods"), chainage[floods], ground[floods], "black", "markers", levels.index[floods].tolist())
         )
     title = Text("Long section from {first} to {last}", first=path.nodes[0], last=path.nodes[-1])
-    return Chart(title, Axis(Text("Chainage"), "length"), Axis(Text("Level"), "length"), traces)
+    return Chart(title, Axis(Text("Chainage"), "length"), LEVEL, traces)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...hydraulics.coordinates import east_scale
 from ...hydraulics.curves import Floats
 from ..plan import Plan
 
@@ -19,9 +20,7 @@ def outlines(plan: Plan) -> dict[str, Any]:
     links = {name: line for name, line in plan.links.items() if line}
     every = np.array([point for shapes in (nodes, links) for shape in shapes.values() for point in shape])
     low, high = every.min(axis=0), every.max(axis=0)
-    # Small coordinates that span a fraction of a unit can only be degrees, which are narrower east to west.
-    in_degrees = np.abs(every).max(axis=0)[1] <= 90 and np.abs(every).max() <= 180 and (high - low).max() < 1
-    stretch = np.array([math.cos(math.radians(low[1])) if in_degrees else 1.0, 1.0])
+    stretch = np.array([east_scale([tuple(low), tuple(high)]), 1.0])
     across, up = (10_000 / ((high - low) * stretch).max() * stretch).tolist()
     west, north = float(low[0]), float(high[1])
     data: dict[str, Any] = {"size": [(high[0] - west) * across, (north - low[1]) * up]}

@@ -12,7 +12,8 @@ from ...assessment.surge import SurgeAssessment
 from ...hydraulics.notes import Text
 from ...transient.boundaries.surge_tower import SurgeTower
 from .blocks import SERIES_COLOURS, Axis, Block, Chart, Colour, Column, Finding, Heading, Section, Table, Trace
-from .surge import DISTANCE, HIGHEST, LEVEL, LOWEST, TIME, pipe_trace, worst_mains
+from .quantities import DISTANCE, HIGHEST, LEVEL, LOWEST, TIME
+from .surge_mains import pipe_trace, worst_mains
 
 _QUANTITY = {"m3": "volume", "m": "length", "mm": "diameter", "kg_m2": "inertia"}
 _NAMES = {
@@ -192,7 +193,7 @@ def _levels(option: Option, run: SurgeAssessment) -> Chart:
             result.series_times,
             values,
         )
-        for case, result in zip(run.cases, run.results, strict=True)
+        for case, result in run.runs
         for key, values in result.series.items()
         if key.startswith(option.type) and key.endswith(".level_m")
     ]

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from ...calibration.rig import TransducerLine
-from ...calibration.rig_curves import Series
+from ...calibration.rig_curves import RigTest
 from ...calibration.rig_forms import FittedCurve
 from ...hydraulics.notes import Text
 from .blocks import Axis, Block, Chart, Column, Finding, Section, Table, Trace
+from .quantities import FLOW
 
 _WORDS = {
     "inlet": Text("Inlet"),
@@ -29,11 +30,10 @@ _WORDS = {
     "square": Text("square"),
     "step": Text("smooth step"),
 }
-_FLOW = Column("flow", Text("Flow"), "flow")
 _STATE = [Column("reynolds", Text("Reynolds"), "number"), Column("froude", Text("Froude"), "number")]
 
 
-def rig_findings(curves: Mapping[Series, FittedCurve], pipe: pd.DataFrame) -> list[Finding]:
+def rig_findings(curves: Mapping[RigTest, FittedCurve], pipe: pd.DataFrame) -> list[Finding]:
     texts = []
     for series, fit in curves.items():
         values = {"name": _name(series), "first": fit.curve.y[0], "last": fit.curve.y[-1], "error": fit.error}
@@ -65,7 +65,7 @@ def rig_findings(curves: Mapping[Series, FittedCurve], pipe: pd.DataFrame) -> li
 
 
 def rig_sections(
-    curves: Mapping[Series, FittedCurve], tables: Mapping[str, pd.DataFrame], lines: Sequence[TransducerLine]
+    curves: Mapping[RigTest, FittedCurve], tables: Mapping[str, pd.DataFrame], lines: Sequence[TransducerLine]
 ) -> list[Section]:
     manholes: list[Block] = [block for series in curves for block in _manhole(series, tables)]
     parts = {
@@ -76,14 +76,14 @@ def rig_sections(
     return [Section(title, blocks) for title, blocks in parts.items() if blocks]
 
 
-def _name(series: Series) -> Text:
+def _name(series: RigTest) -> Text:
     test, regime, limb = (_WORDS[word] for word in series)
     if series[2]:
         return Text("{test}, {regime}, {limb}", test=test, regime=regime, limb=limb)
     return Text("{test}, {regime}", test=test, regime=regime)
 
 
-def _manhole(series: Series, tables: Mapping[str, pd.DataFrame]) -> list[Block]:
+def _manhole(series: RigTest, tables: Mapping[str, pd.DataFrame]) -> list[Block]:
     points, curve, forms = (
         data[(data[["test", "regime", "limb"]] == list(series)).all(axis=1)]
         for data in (tables["coefficients"], tables["curves"], tables["forms"])
@@ -96,7 +96,7 @@ def _manhole(series: Series, tables: Mapping[str, pd.DataFrame]) -> list[Block]:
         Trace(Text("Measured"), points["relative_flow"], points["k"], "black", "markers"),
     ]
     columns = [
-        _FLOW,
+        FLOW,
         Column("k", Text("K"), "number"),
         Column("k_95", Text("± 95 %"), "number"),
         Column("k_scatter", Text("Scatter"), "number"),
@@ -129,7 +129,7 @@ def _pipe(data: pd.DataFrame) -> list[Block]:
         traces.append(Trace(name, rows["reynolds"], rows["darcy_f"], colour, "markers"))
     columns = [
         Column("words", Text("Regime")),
-        _FLOW,
+        FLOW,
         *_STATE,
         Column("darcy_f", Text("Darcy factor"), "number"),
         *(Column(law, name, "number") for law, name in laws.items()),

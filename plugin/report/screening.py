@@ -5,7 +5,7 @@ import pandas as pd
 from ...hydraulics.notes import Text
 from ..plan import Plan
 from .blocks import Colouring, Column, Finding, Layer, Map, Section, Table
-from .surge import HIGHEST, LOWEST
+from .quantities import HIGHEST, LOWEST
 
 _RANK, _SURGE = Column("rank", Text("Rank"), "number"), Column("surge_m", Text("Largest surge"), "pressure")
 _TRIP_COLUMNS = [

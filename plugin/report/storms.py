@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 
 from ...assessment.storms import Storm
-from ...hydraulics.constants import HOUR
+from ...hydraulics.constants import HOUR, MINUTE
 from ...hydraulics.notes import Text
-from ...hydraulics.storms import MINUTE
 from ...hydraulics.units import Units
 from ..plan import Plan
 from .blocks import Axis, Block, Chart, Colouring, Column, Layer, Map, Section, Table, Trace
-from .losses import FLOODS
+from .quantities import FLOODS
 
 _PERIOD = Column("return_period_years", Text("Return period (years)"), "number")
 _CRITICAL = [

@@ -37,8 +37,7 @@ def _lowest(check: LimitCheck) -> Finding:
         if not check.lowest_given:
             return Finding("note", Text("{fact} The water column holds; no lower limit was given.", fact=fact))
         return Finding(
-            "pass",
-            Text("{fact} That is {margin:pressure} above the limit.", fact=fact, margin=max(margin, 0.0)),
+            "pass", Text("{fact} That is {margin:pressure} above the limit.", fact=fact, margin=max(margin, 0.0))
         )
     length = check.failing_length(check.margin_low).sum()
     if not check.lowest_given:
@@ -59,7 +58,7 @@ def _highest(check: LimitCheck) -> Finding:
         "The highest surge pressure is {high:pressure}, at {place}, where the steady pressure is {steady:pressure}.",
         high=envelope.pressure_max[at],
         place=envelope.site(at).label,
-        steady=envelope.steady[at] - envelope.elevation[at],
+        steady=envelope.pressure_steady[at],
     )
     if np.isinf(margin := float(check.margin_high.min())):
         return Finding("note", Text("{fact} No rating was given to check it against.", fact=fact))
@@ -67,9 +66,7 @@ def _highest(check: LimitCheck) -> Finding:
         return Finding(
             "pass",
             Text(
-                "{fact} Every rated pipe has at least {margin:pressure} to spare.",
-                fact=fact,
-                margin=max(margin, 0.0),
+                "{fact} Every rated pipe has at least {margin:pressure} to spare.", fact=fact, margin=max(margin, 0.0)
             ),
         )
     length = check.failing_length(check.margin_high).sum()
@@ -96,7 +93,7 @@ def _walls(assessment: SurgeAssessment) -> list[Finding]:
             limit=allowed[crushed[0]] * COLLAPSE_SAFETY,
         )
         findings.append(Finding("fail", text))
-    swing = envelope.highest - envelope.lowest
+    swing = envelope.swing
     plastic = np.repeat([bool(pipe.wall and pipe.wall.plastic) for pipe in network.pipes], np.diff(envelope.first))
     if check.margin_range.min() < -TOLERANCE:
         at = int(np.argmin(check.margin_range))

@@ -1,32 +1,30 @@
 """The calibration stage."""
 
 import hashlib
-from collections.abc import Sequence
-from dataclasses import replace
 from importlib.metadata import version
 
 import pandas as pd
 
 from ...adapters.cells import as_written
 from ...adapters.swmm.files import note_displaced
-from ...adapters.text import read_bytes
-from ...calibration.fit import Fit, fit, least_runs
+from ...calibration.doubts import note_fit_doubts, note_runs
+from ...calibration.fit import fit, least_runs, widened
 from ...calibration.problem import Parameter, Problem
 from ...calibration.runs import Runs
 from ...calibration.sensitivity import Indices, morris, sobol
 from ...execution.journal import Journal
 from ...hydraulics.errors import SettingError, suggestion
-from ...hydraulics.notes import Notes, Text
 from ..report.calibration import calibration_section
-from ..report.calibration_findings import calibration_findings, note_doubts
+from ..report.calibration_findings import calibration_findings
 from ..study.calibration import CalibrationTable
+from .context import Context
 from .fitting import tables
 from .fitting.epanet import EpanetSubject
 from .fitting.subject import Subject
 from .fitting.surge import SurgeSubject
 from .fitting.swmm import SwmmSubject
 from .fitting.targets import read_targets
-from .stage import Context, StageResult
+from .stage import StageResult, in_folder
 
 
 def run_calibration(context: Context, table: CalibrationTable) -> StageResult:
@@ -38,10 +36,10 @@ def run_calibration(context: Context, table: CalibrationTable) -> StageResult:
         runs = Runs(problem, context.executor, journal, table.max_runs - 1)
         found, used = fit(runs, table.seed), len(runs.costs)
         indices = _indices(runs, table)
-    _note_runs(runs, journal, context.notes)
-    found = _widened(found, subject.resolutions(found.values))
+    note_runs(runs, journal, context.notes)
+    found = widened(found, subject.resolutions(found.values))
     files = subject.adopt(found.values, problem.targets)
-    note_doubts(found, context.notes)
+    note_fit_doubts(found, context.notes)
 
     parameters, scores = tables.parameter_table(found), tables.score_table(found)
     results = {
@@ -65,7 +63,7 @@ def run_calibration(context: Context, table: CalibrationTable) -> StageResult:
             "parameters": dict(zip(parameters["name"], parameters["value"], strict=True)),
         },
         tables={f"calibration/{name}.csv": data for name, data in results.items() if len(data)},
-        files={f"calibration/{name}": data for name, data in files.items()},
+        files=in_folder("calibration", files),
         findings=calibration_findings(found, scores, used),
         sections=[calibration_section(found, results)],
     )
@@ -108,7 +106,7 @@ def _digest(subject: Subject) -> str:
     parts = [
         [version(name) for name in ("ariete", "swmm-toolkit", "wntr")],
         subject.context.file.lines,
-        [hashlib.sha256(read_bytes(path)).hexdigest() for path in subject.beside.values()],
+        [hashlib.sha256(data).hexdigest() for data in subject.beside.values()],
         [(parameter.target, parameter.ids, parameter.mode) for parameter in subject.parameters],
         [(s.id, s.quantity, s.steady, s.times.tolist(), s.values.tolist()) for s in subject.series],
         [[(condition.id, condition.quantity, condition.value) for condition in test] for test in subject.tests],
@@ -121,31 +119,3 @@ def _indices(runs: Runs, table: CalibrationTable) -> list[Indices]:
     runs.task = "Sensitivity"
     asked = ((morris, table.morris_trajectories), (sobol, table.sobol_samples))
     return [method(runs, size, table.seed) for method, size in asked if size]
-
-
-def _note_runs(runs: Runs, journal: Journal, notes: Notes) -> None:
-    if runs.errors:
-        first = " ".join(next(iter(runs.errors.values())).split())[:300]
-        text = Text(
-            "{failed} of {runs} runs failed, and were passed over. The first: {error}",
-            failed=len(runs.errors),
-            runs=len(runs.costs),
-            error=first,
-        )
-        notes.warn(text)
-    if journal.trouble:
-        notes.warn(
-            Text(
-                "The journal could not be kept ({reason}), so a study that is stopped will start again.",
-                reason=journal.trouble,
-            )
-        )
-
-
-def _widened(found: Fit, resolutions: Sequence[float]) -> Fit:
-    """No interval is narrower than what the simulation can resolve."""
-    estimates = tuple(
-        replace(e, lower=min(e.lower, max(e.value - least, p.low)), upper=max(e.upper, min(e.value + least, p.high)))
-        for e, p, least in zip(found.uncertainty.estimates, found.problem.parameters, resolutions, strict=True)
-    )
-    return replace(found, uncertainty=replace(found.uncertainty, estimates=estimates))

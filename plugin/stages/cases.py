@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from ...assessment.equipment import Equipment, equip
-from ...assessment.limits import Limits, collapse_limits
 from ...assessment.surge import Case, power_failure
 from ...hydraulics.constants import HOUR
 from ...hydraulics.errors import SettingError
@@ -11,21 +10,25 @@ from ...hydraulics.notes import Text
 from ...transient.network import Network
 from ...transient.scenario import Scenario
 from ...transient.steady import balance
-from ..study.equipment import scaled
-from ..study.events import Elements
 from ..study.ids import Ids
+from ..study.sites import Elements
 from ..study.surge import ScenarioTable, SurgeTable
-from .stage import Context
+from ..study.table import scaled
+from .context import Context
 
 
 def surge_cases(context: Context, table: SurgeTable) -> list[Case]:
     """One for each scenario; none if the model has no pressurised pipe."""
     keyed = [(f"surge.scenarios[{i}]", scenario) for i, scenario in enumerate(table.scenarios)]
-    cases = []
+    cases, dry = [], []
     for key, scenario in keyed or [("surge", ScenarioTable(name="main"))]:
         hours = table.at_time_h if scenario.at_time_h is None else scenario.at_time_h
         if (network := context.network(scaled(hours, HOUR))).pipes:
             cases.append(surge_case(context, network, table, scenario, key))
+        else:
+            dry.append(scenario.name)
+    if cases and dry:
+        context.notes.warn(Text("Scenarios {names} were not run, as no main runs full at their time.", names=dry))
     if any([pipe.id for pipe in case.network.pipes] != [pipe.id for pipe in cases[0].network.pipes] for case in cases):
         raise SettingError("surge.scenarios: different pipes run full at their times. Make a study of each at_time_h.")
     return cases
@@ -71,33 +74,7 @@ def surge_case(context: Context, network: Network, table: SurgeTable, scenario: 
     )
 
 
-def surge_limits(context: Context, network: Network, table: SurgeTable) -> Limits:
-    pipes = _ids(context, "pipe", [pipe.id for pipe in network.pipes]).merged(table.pipes, "surge.pipes")
-    ratings = {name: pipe.rating_m for name, pipe in pipes.items() if pipe.rating_m is not None}
-    if table.limits.min_pressure_m is None:
-        text = Text("No lowest pressure is given, so the only lower limit is that the water column must not separate.")
-        context.notes.assume(text, "surge.limits.min_pressure_m")
-    if table.limits.max_pressure_m is None and (
-        unrated := [pipe.id for pipe in network.pipes if pipe.id not in ratings]
-    ):
-        text = Text("Pipes {pipes} have no rating, so their highest pressure is not checked.", pipes=unrated)
-        context.notes.assume(text, "surge.limits.max_pressure_m")
-    ranges = {name: pipe.fatigue_range_m for name, pipe in pipes.items() if pipe.fatigue_range_m is not None}
-    if collapse := collapse_limits(network):
-        text = Text(
-            "Collapse under vacuum is checked for a round pipe with no help from the soil, with a safety factor of 2."
-        )
-        context.notes.assume(text)
-    if plastic := [pipe.id for pipe in network.pipes if pipe.wall and pipe.wall.plastic and pipe.id not in ranges]:
-        text = Text(
-            "The plastic pipes {pipes} have no fatigue limit, so their pressure range is given but not checked.",
-            pipes=plastic,
-        )
-        context.notes.assume(text, 'surge.pipes."*".fatigue_range_m')
-    return Limits(table.limits.min_pressure_m, table.limits.max_pressure_m, ratings, collapse, ranges)
-
-
-def _ids(context: Context, kind: str, analysed: list[str]) -> Ids:
+def link_ids(context: Context, kind: str, analysed: list[str]) -> Ids:
     """Data may be given for any link of a SWMM model, since only a run shows which are in a main."""
     if context.file.engine == "SWMM":
         own = {"pipe": "conduit"}.get(kind, kind)
@@ -106,9 +83,9 @@ def _ids(context: Context, kind: str, analysed: list[str]) -> Ids:
 
 
 def _equipment(context: Context, network: Network, table: SurgeTable) -> Equipment:
-    pipes = _ids(context, "pipe", [link.id for link in network.pipes]).merged(table.pipes, "surge.pipes")
-    pumps = _ids(context, "pump", [link.id for link in network.pumps]).merged(table.pumps, "surge.pumps")
-    valves = _ids(context, "valve", [link.id for link in network.valves]).merged(table.valves, "surge.valves")
+    pipes = link_ids(context, "pipe", [link.id for link in network.pipes]).merged(table.pipes, "surge.pipes")
+    pumps = link_ids(context, "pump", [link.id for link in network.pumps]).merged(table.pumps, "surge.pumps")
+    valves = link_ids(context, "valve", [link.id for link in network.valves]).merged(table.valves, "surge.valves")
     if unused := [name for name in (*table.pipes, *table.pumps) if name in pipes | pumps and name not in network.link]:
         context.notes.warn(
             Text("The study's data for {links} is not used, as they are in no analysed main.", links=unused)

@@ -1,67 +1,22 @@
-"""Turns the `[main]` and `[design]` tables into a main that works, and into what the later stages need to know of it."""
+"""Turns the `[main]` table into a main that works."""
 
 from dataclasses import replace
 from typing import Any
 
-from ...adapters.inp import InpFile
 from ...assessment.design.brief import Brief
 from ...assessment.design.concept import Branch, Concept, Station, Stretch
 from ...assessment.design.layout import Layout, lay_out
-from ...hydraulics.constants import DAY, WATER_VISCOSITY
+from ...hydraulics.constants import WATER_VISCOSITY
 from ...hydraulics.curves import Curve
 from ...hydraulics.errors import SettingError
 from ...hydraulics.fittings import DIAMETERS_OF_PIPE
 from ...hydraulics.head_loss import Formula, Friction
 from ...hydraulics.notes import Notes, Text
 from ...hydraulics.roughness import BY_MATERIAL, MAIN_ROUGHNESS, SCIMEMI
-from ...hydraulics.sizing import design_flow, mean_flow
-from ...transient.network import Network
-from ..study.design import DesignTable
-from ..study.equipment import PipeTable, PumpTable, scaled
-from ..study.ids import Ids
-from ..study.main import DemandTable, FrictionTable, MainTable
-from ..study.root import Study
-from ..study.surge import SurgeTable
-from ..study.table import Table
-
-# A key that the user gave in `[surge]` also takes the place of the others in its group.
-_RIVALS = (
-    {"wave_speed_m_s", "material", "modulus_gpa"},
-    {"inertia_kg_m2", "pd2_n_m2"},
-    {"efficiency_percent", "efficiency_curve"},
-)
-
-
-def design_brief(study: Study) -> Brief:
-    """Without what is said of each pump, which needs the model's IDs."""
-    table, surge = study.design or DesignTable(), study.surge or SurgeTable()
-    temperature, altitude = (
-        next(value for value in values if value is not None)
-        for values in ((table.temperature_c, surge.temperature_c, 20.0), (table.altitude_m, surge.altitude_m, 0.0))
-    )
-    brief = Brief(
-        costs=table.costs.costs(),
-        hours_per_day=table.pumping_hours_per_day,
-        motor_efficiency=table.motor_efficiency_percent / 100,
-        aging=table.aged_friction_multiplier,
-        tank_depth=table.one_way_tank_depth_m,
-        temperature_c=temperature,
-        altitude=altitude,
-        least_velocity=table.min_velocity_m_s,
-        most_velocity=table.max_velocity_m_s,
-        most_pressure=table.max_pressure_m,
-        closing_time=table.closing_time_s,
-    )
-    if study.main and study.main.diameters_mm:
-        brief = replace(brief, sizes=tuple(sorted({size / 1e3 for size in study.main.diameters_mm})))
-    if study.main and (demand := study.main.demand):
-        # The losses on the way are pumped too, but the peak evens out over the year.
-        brief = replace(brief, yearly_volume=365 * DAY * design_flow(mean_demand(demand), 1.0, 24, demand.loss_factor))
-    return brief
-
-
-def mean_demand(demand: DemandTable) -> float:
-    return scaled(demand.mean_flow_l_s, 1e-3) or mean_flow(demand.population or 0.0, demand.per_capita_l_day / 1e3)
+from ...hydraulics.sizing import design_flow
+from ..study.main import FrictionTable, MainTable
+from ..study.table import scaled
+from .brief import mean_demand
 
 
 def main_layout(main: MainTable, brief: Brief, notes: Notes) -> Layout:
@@ -148,31 +103,3 @@ def _usual(main: MainTable, viscosity: float, notes: Notes) -> Friction:
         Text("The pipe is given a usual roughness: {key} = {value:number}.", key=key, value=shown), f"main.{key}"
     )
     return Friction(formula, value, viscosity)
-
-
-def with_main_facts(surge: SurgeTable, main: MainTable, network: Network, file: InpFile) -> SurgeTable:
-    """`[surge]` with what `[main]` knows of each pipe and pump, wherever it says nothing itself."""
-    wall = main.model_dump(include={"material", "wall_thickness_mm", "wave_speed_m_s"}, exclude_none=True)
-    pipes = {
-        pipe.id: wall | {"profile_m": list(zip(pipe.profile.x, pipe.profile.y, strict=True))} for pipe in network.pipes
-    }
-    rotor = main.pump.model_dump(include=set(PumpTable.model_fields), exclude_unset=True) if main.pump else {}
-    pumps = {pump.id: rotor for pump in network.pumps}
-    filled = {
-        "pipes": _filled(surge.pipes, pipes, PipeTable, Ids.of("pipe", pipes, file), "surge.pipes"),
-        "pumps": _filled(surge.pumps, pumps, PumpTable, Ids.of("pump", pumps, file), "surge.pumps"),
-    }
-    return surge.model_copy(update={key: tables for key, tables in filled.items() if tables})
-
-
-def _filled(
-    tables: dict[str, Any], facts: dict[str, dict[str, Any]], kind: type[Table], ids: Ids, key: str
-) -> dict[str, Any]:
-    said, filled = ids.merged(tables, key), dict(tables)
-    for name, known in facts.items():
-        given = said[name].model_fields_set if name in said else set()
-        taken = given.union(*(group for group in _RIVALS if group & given))
-        if missing := {fact: value for fact, value in known.items() if fact not in taken}:
-            own = tables[name].model_dump(exclude_unset=True) if name in tables else {}
-            filled[name] = kind.model_validate(own | missing)
-    return filled

@@ -1,16 +1,13 @@
-"""The design stage: writes a `[main]` as a model, and checks it, or the pumped mains of the user's own model."""
+"""The design stage: checks a `[main]`, or the pumped mains of the user's own model."""
 
 from dataclasses import replace
-from pathlib import Path
 
-from ...adapters.epanet.writer import write_epanet
 from ...assessment.design.brief import StationBrief
 from ...assessment.design.channels import check_reach
 from ...assessment.design.checks import check_main
 from ...assessment.design.layout import Layout
 from ...assessment.design.mains import gravity_main, is_working, pumped_mains
 from ...assessment.equipment import Equipment, equip
-from ...execution.jobs import Executor
 from ...hydraulics.constants import INCH
 from ...hydraulics.notes import Notes, Text
 from ...hydraulics.sizing import US_SIZES_IN
@@ -19,31 +16,17 @@ from ..report.design import design_section
 from ..report.design_findings import design_findings
 from ..study.design import DesignTable, StationTable
 from ..study.ids import Ids
-from ..study.root import Study
 from ..study.surge import SurgeTable
-from .concepts import design_brief, main_layout, mean_demand, with_main_facts
+from .brief import design_brief, mean_demand
+from .context import Context
 from .design_notes import note_design
 from .design_tables import design_summary, design_tables
-from .stage import Context, StageResult
-
-
-def open_main(study: Study, executor: Executor, notes: Notes) -> Context:
-    assert study.main
-    network = main_layout(study.main, design_brief(study), notes).network
-    name = Path(study.source.name if study.source else "main")
-    file = write_epanet(network, study.resolve(name), "A main laid out by ariete", notes)
-    if study.surge:
-        study = study.model_copy(update={"surge": with_main_facts(study.surge, study.main, network, file)})
-    context = Context(study, executor, Notes(), file, [study.source] if study.source else [])
-    context.network()
-    notes.warn_all(context.notes.warnings)  # what is assumed of an EPANET model is known of a `[main]`
-    context.notes = notes
-    return context
+from .main_facts import with_main_facts
+from .stage import StageResult
 
 
 def run_design(context: Context) -> StageResult:
-    study, table = context.study, context.study.design or DesignTable()
-    layout = main_layout(study.main, design_brief(study), Notes()) if study.main else None
+    study, table, layout = context.study, context.study.design or DesignTable(), context.layout
     network = _network(context, layout)
     brief = replace(design_brief(study), stations=_stations(context, network, table, layout))
     if context.units.us:

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from ...assessment.design.checks import MainCheck
-from ...assessment.design.estimates import valve_time
 from ...assessment.design.layout import Layout
 from ...assessment.design.profile import STATIC_PRESSURE
+from ...assessment.design.shortfalls import valve_time
 from ...assessment.design.sizes import EXAMPLE_EXPONENT, EXAMPLE_PRICE
 from ...assessment.design.station import station_brief
 from ...hydraulics.notes import Notes, Text
 from ...transient.network import Valve
 from ..study.design import DesignTable
-from .stage import Context
+from .context import Context
 
 
 def note_design(context: Context, checks: Sequence[MainCheck], layout: Layout | None) -> None:

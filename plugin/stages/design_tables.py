@@ -9,7 +9,6 @@ import pandas as pd
 from ...assessment.design.channels import ReachCheck
 from ...assessment.design.checks import MainCheck
 from ...assessment.design.layout import Layout
-from ...assessment.design.mains import velocity
 from ...hydraulics.open_flow import regime
 from ...hydraulics.pumping import impeller_type
 from ...hydraulics.units import RPM
@@ -57,7 +56,7 @@ def _main(check: MainCheck) -> Row:
         "main": main.name,
         "flow_m3_s": main.flow,
         "diameter_m": round(pipe.diameter, 9) if pipe else math.nan,
-        "velocity_m_s": velocity(pipe) if pipe else math.nan,
+        "velocity_m_s": pipe.velocity if pipe else math.nan,
         "pump_head_m": main.head,
         "length_m": main.delivery.length,
         "static_lift_m": main.levels[1] - main.levels[0] if main.ends_in_surface else math.nan,

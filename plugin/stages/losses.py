@@ -4,25 +4,24 @@ from typing import Any
 
 import pandas as pd
 
-from ...adapters.swmm.files import companions, note_displaced
+from ...adapters.swmm.files import note_displaced
+from ...adapters.swmm.handover import probes_for_mains
 from ...adapters.swmm.model import SwmmModel
-from ...adapters.swmm.run import Probe
-from ...adapters.text import read_bytes
 from ...assessment.flood_doubts import note_flood_doubts
 from ...assessment.flooding import SPILL, Flooding, assess_flooding
 from ...assessment.long_sections import SewerPath, shortest_path, worst_path
 from ...assessment.storms import StormRuns, critical_durations, run_storms, storm_table, worst_storm
+from ...hydraulics.constants import MINUTE
 from ...hydraulics.errors import SettingError
 from ..report.losses import losses_section
 from ..report.losses_findings import losses_findings, storm_finding
 from ..report.storms import storms_section
 from ..study.ids import Ids
 from ..study.losses import LossesTable
-from .manholes import manhole_losses, model_and_manholes, rival_losses
-from .stage import Context, StageResult
+from .context import Context
+from .manholes import model_and_manholes, rival_losses
+from .stage import StageResult, in_folder
 from .storms import design_storms
-
-__all__ = ["manhole_losses", "run_losses"]
 
 
 def run_losses(context: Context, table: LossesTable) -> StageResult:
@@ -33,7 +32,7 @@ def run_losses(context: Context, table: LossesTable) -> StageResult:
     screened = run_storms(model, manholes, storms, context.executor) if storms[1:] else []
     if storm := worst_storm(screened) if screened else next(iter(storms), None):
         model = storm.over(model)
-    flooding = assess_flooding(model, manholes, _probes(model), context.executor, rivals, table.control_run)
+    flooding = assess_flooding(model, manholes, probes_for_mains(model), context.executor, rivals, table.control_run)
     note_flood_doubts(flooding, context.notes)
     context.adopt(flooding.file, flooding.after)
     runs = _run_table(flooding)
@@ -44,7 +43,7 @@ def run_losses(context: Context, table: LossesTable) -> StageResult:
             "losses/conduits.csv": flooding.conduits.reset_index(),
             "losses/runs.csv": runs,
         },
-        files=_written(context, flooding),
+        files=in_folder("losses", context.companions(flooding.file) | {"model.inp": flooding.file.to_bytes()}),
         findings=losses_findings(flooding),
         sections=[losses_section(flooding, runs, paths or filter(None, [worst_path(flooding)]), context.plan)],
         nodes=flooding.nodes,
@@ -56,7 +55,7 @@ def run_losses(context: Context, table: LossesTable) -> StageResult:
         screened = screened or [StormRuns(storm, flooding.before, flooding.after)]
         totals, critical = storm_table(screened), critical_durations(model, screened)
         result.tables |= {"losses/storms.csv": totals, "losses/critical_durations.csv": critical}
-        result.summary |= {"return_period_years": storm.return_period, "storm_duration_min": storm.duration / 60}
+        result.summary |= {"return_period_years": storm.return_period, "storm_duration_min": storm.duration / MINUTE}
         result.findings.insert(0, storm_finding(storm, len(storms)))
         result.sections.append(storms_section(storm, totals, critical, context.plan, model.units))
         at_worst = critical[critical["return_period_years"] == storm.return_period]
@@ -75,21 +74,6 @@ def _paths(model: SwmmModel, table: LossesTable) -> list[SewerPath]:
             )
         paths.append(path)
     return paths
-
-
-def _probes(model: SwmmModel) -> tuple[Probe, ...]:
-    if not any(link.kind == "pump" for link in model.links.values()):
-        return ()
-    from ...adapters.swmm.handover import probes_for_mains  # loads the surge solver
-
-    return probes_for_mains(model)
-
-
-def _written(context: Context, flooding: Flooding) -> dict[str, bytes]:
-    beside = companions(flooding.file, context.notes)
-    context.inputs += beside.values()
-    files = {f"losses/{name}": read_bytes(path) for name, path in beside.items()}
-    return files | {"losses/model.inp": flooding.file.to_bytes()}
 
 
 def _summary(flooding: Flooding) -> dict[str, Any]:

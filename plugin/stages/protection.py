@@ -6,19 +6,17 @@ from typing import Any
 
 import pandas as pd
 
-from ...adapters.swmm.files import companions
-from ...adapters.text import read_bytes
 from ...assessment.protection.candidates import CANDIDATES
 from ...assessment.protection.sizing import Option, Request, size_protection
 from ...assessment.surge import SurgeAssessment
 from ...hydraulics.notes import Text
 from ..report.protection import protection_findings, protection_section
-from ..study.devices import device_keys
-from ..study.events import Elements
 from ..study.protection import OptionTable, ProtectionTable
+from ..study.sites import Elements
 from ..study.surge import SurgeTable
-from ..study.writing import study_text
-from .stage import Context, StageResult
+from ..study.writing import device_keys, study_text
+from .context import Context
+from .stage import StageResult, in_folder
 
 
 def run_protection(context: Context, table: ProtectionTable) -> StageResult:
@@ -91,7 +89,7 @@ def _cost(option: Option, table: ProtectionTable) -> float:
 
 def _study(context: Context, option: Option, run: SurgeAssessment, margin_percent: float) -> bytes:
     surge = context.study.surge.model_dump(exclude_unset=True, exclude={"screen"}) if context.study.surge else {}
-    surge["duration_s"] = run.cases[0].scenario.duration or max(float(result.times[-1]) for result in run.results)
+    surge["duration_s"] = run.cases[0].scenario.duration or run.duration
     surge["devices"] = [*surge.get("devices", []), *map(device_keys, option.devices)]
     study = context.study.model_copy(update={"surge": SurgeTable.model_validate(surge), "protection": None})
     heading = f"The {option.type} option: the smallest size that meets the limits, plus {margin_percent:g} %."
@@ -101,6 +99,4 @@ def _study(context: Context, option: Option, run: SurgeAssessment, margin_percen
 def _model_files(context: Context) -> dict[str, bytes]:
     if context.study.model is None:
         return {}
-    beside = companions(context.file, context.notes) if context.file.engine == "SWMM" else {}
-    files = {f"protection/{name}": read_bytes(path) for name, path in beside.items()}
-    return files | {"protection/model.inp": context.file.to_bytes()}
+    return in_folder("protection", context.companions(context.file) | {"model.inp": context.file.to_bytes()})

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...adapters.rig_readings import read_readings
 from ...calibration.rig import RigPoint, reduce_readings
-from ...calibration.rig_curves import Series, curves_from, fit_curve, manhole_series
+from ...calibration.rig_curves import RigTest, curves_from, fit_curve, manhole_series
 from ...calibration.rig_forms import FittedCurve
 from ...calibration.rig_pipe import SMOOTH, pipe_resistance
 from ...hydraulics.curves import RigCurves
@@ -82,7 +82,7 @@ def _row(point: RigPoint) -> dict[str, object]:
         "samples": point.samples,
         "k_scatter": point.k_scatter,
         "k_error": point.k_error,
-        "k_95": point.k_error * _student(point.samples - 1),
+        "k_95": point.k_95,
         "relative_flow": point.relative_flow,
         "velocity_m_s": point.velocity,
         "head_loss_m": point.head_loss,
@@ -91,18 +91,10 @@ def _row(point: RigPoint) -> dict[str, object]:
     }
 
 
-def _curve_table(curves: dict[Series, FittedCurve]) -> pd.DataFrame:
-    """The band is where a new measurement would fall, 19 times in 20."""
-    rows = []
-    for series, fit in curves.items():
-        half = fit.error * _student(fit.points - fit.form.parameters)
-        rows += [
-            (*series, q, k, np.maximum(k - half, 0), k + half) for q, k in zip(fit.curve.x, fit.curve.y, strict=True)
-        ]
+def _curve_table(curves: dict[RigTest, FittedCurve]) -> pd.DataFrame:
+    rows = [
+        (*series, q, k, np.maximum(k - fit.band, 0), k + fit.band)
+        for series, fit in curves.items()
+        for q, k in zip(fit.curve.x, fit.curve.y, strict=True)
+    ]
     return pd.DataFrame(rows, columns=[*_KEYS, "relative_flow", "k", "lower_95", "upper_95"])
-
-
-def _student(freedom: int) -> float:
-    from scipy.special import stdtrit
-
-    return float(stdtrit(freedom, 0.975))

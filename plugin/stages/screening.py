@@ -8,7 +8,8 @@ from ...assessment.screening import Trip, screen
 from ...assessment.surge import Case
 from ...hydraulics.notes import Text
 from ..report.screening import screening_finding, screening_section
-from .stage import Context, StageResult
+from .context import Context
+from .stage import StageResult
 
 
 def add_screening(stage: StageResult, context: Context, case: Case, limits: Limits) -> None:

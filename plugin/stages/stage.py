@@ -1,24 +1,16 @@
-"""What a stage is given, and what it gives back."""
+"""What a stage gives back."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ...adapters.epanet.model import open_epanet
-from ...adapters.inp import InpFile
-from ...adapters.swmm.losses import ManholeLoss
-from ...adapters.swmm.model import SwmmModel, open_swmm
-from ...adapters.swmm.run import SwmmRun, run_swmm, swmm_job
-from ...assessment.surge import SurgeAssessment
-from ...execution.jobs import Executor
-from ...hydraulics.notes import Notes, Text
-from ...hydraulics.units import Units
-from ...transient.network import Network
-from ..plan import Plan
 from ..report.blocks import Finding, Section
-from ..study.root import Study
+
+
+def in_folder(folder: str, files: Mapping[str, bytes]) -> dict[str, bytes]:
+    return {f"{folder}/{name}": data for name, data in files.items()}
 
 
 @dataclass
@@ -35,64 +27,3 @@ class StageResult:
     links: pd.DataFrame | None = None
     violated: bool = False
     """A limit is not met."""
-
-
-@dataclass
-class Context:
-    """The state of a study as it runs. A stage that changes the model sets `file`; the rest follows from it."""
-
-    study: Study
-    executor: Executor
-    notes: Notes
-    file: InpFile
-    inputs: list[Path]
-    """Every file of the user's that was read."""
-    output: Path | None = None
-    units: Units = field(default_factory=Units)
-    plan: Plan = field(default_factory=Plan)
-    skipped_pumps: dict[str, Text] = field(default_factory=dict)
-    fitted_manholes: dict[str, ManholeLoss] = field(default_factory=dict)
-    """Losses that calibration has set, which take the place of the study's own."""
-    surge: SurgeAssessment | None = None
-    _swmm: SwmmModel | None = None
-    _run: tuple[InpFile, SwmmRun] | None = None
-    _networks: dict[float | None, tuple[InpFile, Network]] = field(default_factory=dict)
-
-    def swmm(self) -> SwmmModel:
-        if self._swmm is None or self._swmm.file is not self.file:
-            self._swmm = model = open_swmm(self.file, self.executor)
-            self.notes.extend(model.notes)
-            self.units, self.plan = model.units, Plan.of(model.nodes.values(), model.links.values())
-        return self._swmm
-
-    def adopt(self, file: InpFile, run: SwmmRun) -> None:
-        """Carry on with this SWMM model, whose `run` recorded the probes for its mains."""
-        self.file, self._run = file, (file, run)
-
-    def network(self, time: float | None = None) -> Network:
-        """The pressurised part of the model, in its steady state at `time` (s) or at the default time."""
-        if time not in self._networks or self._networks[time][0] is not self.file:
-            self._networks[time] = (
-                self.file,
-                self._mains(time) if self.file.engine == "SWMM" else self._epanet(time),
-            )
-        return self._networks[time][1]
-
-    def _epanet(self, time: float | None) -> Network:
-        model = open_epanet(self.file, self.executor, time or 0.0)
-        self.notes.extend(model.notes)
-        self.units, self.plan = model.units, Plan.of(model.network.nodes, model.network.links)
-        return model.network
-
-    def _mains(self, time: float | None) -> Network:
-        from ...adapters.swmm.handover import hand_over, probes_for_mains
-
-        model = self.swmm()
-        if not (probes := probes_for_mains(model)):
-            return Network(())
-        if self._run is None or self._run[0] is not self.file:
-            self._run = self.file, self.executor.call(run_swmm, swmm_job(model, probes=probes))
-        handover = hand_over(model, self._run[1], time)
-        self.notes.extend(handover.notes)
-        self.skipped_pumps = handover.skipped
-        return handover.network

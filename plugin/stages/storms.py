@@ -6,11 +6,12 @@ from ...adapters.idf import read_idf
 from ...adapters.swmm.model import SwmmModel
 from ...adapters.swmm.rain import tied_to_old_rain
 from ...assessment.storms import Storm
+from ...hydraulics.constants import MINUTE
 from ...hydraulics.errors import SettingError
 from ...hydraulics.notes import Text
-from ...hydraulics.storms import MINUTE, Idf, IdfFormula, alternating_blocks, chicago
+from ...hydraulics.storms import Idf, IdfFormula, alternating_blocks, chicago
 from ..study.losses import IdfTable, StormsTable
-from .stage import Context
+from .context import Context
 
 _KEY = "losses.storms"
 

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from ...assessment.surge import Case, assess_surge, check_convergence, mains_of, note_doubts
+from ...assessment.convergence import check_convergence
+from ...assessment.surge import Case, assess_surge, mains_of
+from ...assessment.surge_doubts import note_surge_doubts
 from ...assessment.thrust import peak_thrusts
 from ...hydraulics.notes import Text
 from ...transient.events import LinkEvent, SiteEvent
@@ -10,9 +12,11 @@ from ..report.blocks import Finding
 from ..report.surge import surge_sections
 from ..report.surge_findings import surge_findings
 from ..study.surge import SurgeTable
-from .cases import surge_cases, surge_limits
+from .cases import surge_cases
+from .context import Context
+from .limits import surge_limits
 from .screening import add_screening
-from .stage import Context, StageResult
+from .stage import StageResult
 from .surge_tables import node_table, pipe_table, surge_summary, surge_tables, thrust_table
 
 _MOST_WATCHED = 64
@@ -21,16 +25,8 @@ _MOST_WATCHED = 64
 def run_surge(context: Context, table: SurgeTable) -> StageResult:
     cases = surge_cases(context, table)
     skipped = {name: str(reason) for name, reason in context.skipped_pumps.items()}
-    findings = (
-        [
-            Finding(
-                "note",
-                Text("Pumps {pumps} got no surge analysis; the warnings say why.", pumps=list(skipped)),
-            )
-        ]
-        if skipped
-        else []
-    )
+    text = Text("Pumps {pumps} got no surge analysis; the warnings say why.", pumps=list(skipped))
+    findings = [Finding("note", text)] if skipped else []
     if not cases:
         context.notes.warn(
             Text("There is no surge analysis, as the model has no pressurised main that can be analysed.")
@@ -38,8 +34,8 @@ def run_surge(context: Context, table: SurgeTable) -> StageResult:
         return StageResult(findings=findings)
     limits = surge_limits(context, cases[0].network, table)
     context.surge = assessment = assess_surge([_watched(case) for case in cases], limits, context.executor)
-    for case, result in zip(assessment.cases, assessment.results, strict=True):
-        note_doubts(case, result, context.notes)
+    for case, result in assessment.runs:
+        note_surge_doubts(case, result, context.notes)
     pairs = zip(cases, assessment.results, strict=True)
     checks = [check_convergence(case, result, context.notes) for case, result in pairs if table.convergence_check]
     convergence = max(checks, key=lambda check: check.share, default=None)

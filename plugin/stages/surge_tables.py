@@ -6,30 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...assessment.convergence import Convergence
 from ...assessment.limits import TOLERANCE
-from ...assessment.surge import Convergence, SurgeAssessment
+from ...assessment.surge import SurgeAssessment
 from ...assessment.thrust import Thrust
 from ...hydraulics.walls import collapse_head
 from ...transient.result import SurgeResult
 
-_DEVICE_COLUMNS = [
-    "type",
-    "location",
-    "level_min_m",
-    "level_max_m",
-    "gas_volume_max_m3",
-    "water_used_m3",
-    "scenario",
-]
-_CAVITY_COLUMNS = [
-    "element",
-    "chainage_m",
-    "formed_s",
-    "volume_max_m3",
-    "collapsed_s",
-    "pressure_after_m",
-    "scenario",
-]
+_DEVICE_COLUMNS = ["type", "location", "level_min_m", "level_max_m", "gas_volume_max_m3", "water_used_m3", "scenario"]
+_CAVITY_COLUMNS = ["element", "chainage_m", "formed_s", "volume_max_m3", "collapsed_s", "pressure_after_m", "scenario"]
 
 
 def surge_summary(assessment: SurgeAssessment, convergence: Convergence | None) -> dict[str, Any]:
@@ -41,9 +26,7 @@ def surge_summary(assessment: SurgeAssessment, convergence: Convergence | None) 
         "meets_limits": assessment.passes,
     }
     if len(assessment.cases) > 1:
-        summary["scenarios"] = {
-            c.name: _run_summary(r) for c, r in zip(assessment.cases, assessment.results, strict=True)
-        }
+        summary["scenarios"] = {c.name: _run_summary(r) for c, r in assessment.runs}
     if convergence:
         summary["convergence"] = {
             "time_step_s": convergence.time_step,
@@ -74,7 +57,7 @@ def _run_summary(result: SurgeResult) -> dict[str, Any]:
 
 def surge_tables(assessment: SurgeAssessment, recorded: tuple[str, ...] | None) -> dict[str, pd.DataFrame]:
     """`recorded` are the nodes that the user asked for, if they did."""
-    overall, runs = assessment.overall, list(zip(assessment.cases, assessment.results, strict=True))
+    overall, runs = assessment.overall, assessment.runs
     envelope = overall.envelope
     along = pd.DataFrame(
         {
@@ -90,10 +73,7 @@ def surge_tables(assessment: SurgeAssessment, recorded: tuple[str, ...] | None) 
     )
     if len(runs) > 1:
         names = np.array([case.name for case in assessment.cases], dtype=object)
-        along["scenario_max"], along["scenario_min"] = (
-            names[overall.governs_highest],
-            names[overall.governs_lowest],
-        )
+        along["scenario_max"], along["scenario_min"] = (names[overall.governs_highest], names[overall.governs_lowest])
     devices = [
         (d.type, d.location, d.level_min, d.level_max, d.gas_volume_max, d.water_used, c.name)
         for c, r in runs
@@ -138,7 +118,7 @@ def pipe_table(assessment: SurgeAssessment) -> pd.DataFrame:
             "margin_max_m": check.by_pipe(check.margin_high),
             "length_below_min_m": check.failing_length(check.margin_low),
             "length_above_max_m": check.failing_length(check.margin_high),
-            "pressure_range_m": check.by_pipe(check.envelope.highest - check.envelope.lowest, np.maximum),
+            "pressure_range_m": check.by_pipe(check.envelope.swing, np.maximum),
             "collapse_vacuum_m": [collapse_head(pipe.diameter, pipe.wall) if pipe.wall else np.nan for pipe in pipes],
             "meets_limits": check.by_pipe(check.margins) >= -TOLERANCE,
         }

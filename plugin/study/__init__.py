@@ -1,1 +1,1 @@
-"""The study file: its tables, how it is read, and the one that `init` writes."""
+"""The study file: its tables, and how it is read and written."""

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from ...adapters.times import DateOrder
 from .table import Id, NonNegative, Number, Positive, Table, listed
 
 TargetName = Literal[
@@ -65,7 +66,7 @@ class ObservationsTable(Table):
     """Of times that are plain numbers."""
     clock: bool | None = None
     """Whether times such as 13:05 are times of day, and not elapsed. Needed only if the model does not start at midnight."""
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: DateOrder | None = None
     """Needed only if every date can be read both ways."""
     start: datetime | None = None
     """The date and time of the simulation's time 0. Default: SWMM's own."""

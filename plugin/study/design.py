@@ -9,8 +9,7 @@ from ...assessment.design.channels import Reach
 from ...hydraulics.channels import Circle, Trapezoid
 from ...hydraulics.curves import Curve
 from ...hydraulics.roughness import CANAL_LININGS
-from .equipment import scaled
-from .table import Level, NonNegative, Number, Points, Positive, Table
+from .table import Altitude, Level, NonNegative, Number, Points, Positive, Table, Temperature, scaled
 
 
 def _low_first(levels: tuple[float, float]) -> tuple[float, float]:
@@ -164,9 +163,9 @@ class DesignTable(Table):
     """For the energy, where the pump's efficiency leaves out the motor's."""
     aged_friction_multiplier: Annotated[Number, Field(ge=1, le=20)] = 1.3
     """How many times the friction grows as the pipe ages."""
-    temperature_c: Annotated[Number, Field(ge=0, le=99)] | None = None
+    temperature_c: Temperature | None = None
     """For the NPSH. Default: that of `[surge]`, else 20."""
-    altitude_m: Annotated[Number, Field(ge=-500, le=6000)] | None = None
+    altitude_m: Altitude | None = None
     """For the NPSH. Default: that of `[surge]`, else 0."""
     closing_time_s: NonNegative | None = None
     """Of a gravity main's valve, for the quick estimates. Default: that of its event, else ten round trips of a wave."""

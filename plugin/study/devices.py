@@ -7,16 +7,15 @@ from pydantic import Field, model_validator
 from ...transient.boundaries.air_valve import AirValve
 from ...transient.boundaries.air_vessel import AirVessel
 from ...transient.boundaries.bypass import Bypass
-from ...transient.boundaries.chamber import Chamber, Connection
-from ...transient.boundaries.device import Device, SiteDevice
+from ...transient.boundaries.chamber import Connection
+from ...transient.boundaries.device import Device
 from ...transient.boundaries.flywheel import Flywheel
 from ...transient.boundaries.hybrid_vessel import HybridVessel
 from ...transient.boundaries.one_way_tank import OneWayTank
 from ...transient.boundaries.relief_valve import ReliefValve
 from ...transient.boundaries.surge_tower import SurgeTower
-from .equipment import scaled
-from .events import Elements, SiteTable
-from .table import Id, Level, NonNegative, Number, Positive, Table
+from .sites import Elements, SiteTable
+from .table import Id, Level, NonNegative, Number, Positive, Table, scaled
 
 Width = Annotated[Number, Field(ge=0.005, le=500)]
 Bore = Annotated[Number, Field(ge=0.1, le=20_000)]
@@ -202,38 +201,3 @@ AnyDevice = Annotated[
     | FlywheelTable,
     Field(discriminator="type"),
 ]
-
-# A device's field: its key, and the size of that key's unit. A diameter is in metres for a chamber, else millimetres.
-_KEYS = {
-    "link": ("link", 0),
-    "floor": ("floor_m", 1),
-    "top": ("top_m", 1),
-    "level": ("level_m", 1),
-    "vent": ("vent_m", 1),
-    "volume": ("volume_m3", 1),
-    "gas_volume": ("gas_volume_m3", 1),
-    "inflow_diameter": ("inflow_diameter_mm", 1e-3),
-    "outflow_diameter": ("outflow_diameter_mm", 1e-3),
-    "set_pressure": ("set_pressure_m", 1),
-    "inertia": ("inertia_kg_m2", 1),
-}
-
-
-def device_keys(device: Device) -> dict[str, Any]:
-    """The table that gives a device of the kinds that sizing makes."""
-    keys: dict[str, Any] = {"type": device.type}
-    if isinstance(device, SiteDevice):
-        site = device.site
-        keys |= {"node": site.element} if site.chainage is None else {"pipe": site.element, "chainage_m": site.chainage}
-    named = _KEYS | {"diameter": ("diameter_m", 1) if isinstance(device, Chamber) else ("diameter_mm", 1e-3)}
-    for name, (key, unit) in named.items():
-        if (value := getattr(device, name, None)) is not None:
-            keys[key] = float(f"{value / unit:.8g}") if unit else value
-    if isinstance(device, Chamber) and (pipe := device.connection).diameter:
-        keys |= {
-            "connection_diameter_mm": pipe.diameter * 1e3,
-            "connection_length_m": pipe.length,
-            "k_in": pipe.k_in,
-            "k_out": pipe.k_out,
-        }
-    return keys

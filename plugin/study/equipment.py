@@ -5,16 +5,20 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...assessment.equipment import PipeFacts, PumpFacts, ValveFacts
+from ...assessment.equipment import ValveFacts
+from ...assessment.pipe_facts import PipeFacts
+from ...assessment.pump_facts import PumpFacts
 from ...hydraulics.curves import Curve
 from ...hydraulics.rotors import inertia_from_pd2
 from ...hydraulics.suter import SuterTable
 from ...hydraulics.units import RPM
-from .table import NonNegative, Number, Points, Positive, Table
+from ...hydraulics.valves import ValveType
+from ...hydraulics.walls import Restraint
+from .table import NonNegative, Number, Points, Positive, Table, scaled
 
-
-def scaled(value: float | None, factor: float) -> float | None:
-    return None if value is None else value * factor
+MaterialName = Literal["steel", "ductile-iron", "cast-iron", "asbestos-cement", "concrete", "pvc", "pe", "grp"]
+WaveSpeed = Annotated[Number, Field(ge=5, le=3000)]
+Thickness = Annotated[Number, Field(ge=0.05, le=2000)]
 
 
 class PipeTable(Table):
@@ -22,19 +26,17 @@ class PipeTable(Table):
 
     overrides: ClassVar = {"material": ("wave_speed_m_s", "modulus_gpa"), "modulus_gpa": ("wave_speed_m_s",)}
 
-    wave_speed_m_s: Annotated[Number, Field(ge=5, le=3000)] | None = None
+    wave_speed_m_s: WaveSpeed | None = None
     """Default: from the wall, else 1,000. With creep, this is the instantaneous, elastic speed."""
-    material: (
-        Literal["steel", "ductile-iron", "cast-iron", "asbestos-cement", "concrete", "pvc", "pe", "grp"] | None
-    ) = None
+    material: MaterialName | None = None
     """Gives the wall's modulus and Poisson's ratio."""
-    wall_thickness_mm: Annotated[Number, Field(ge=0.05, le=2000)] | None = None
+    wall_thickness_mm: Thickness | None = None
     """Default: usual for the material."""
     modulus_gpa: Annotated[Number, Field(ge=0.01, le=1000)] | None = None
     """Young's modulus, in place of the material's."""
     poisson_ratio: Annotated[Number, Field(gt=0, le=0.5)] | None = None
     """In place of the material's."""
-    restraint: Literal["joints", "anchored", "anchored-upstream"] | None = None
+    restraint: Restraint | None = None
     """How the pipe is held along its axis. Default: joints, a restraint factor of 1."""
     air_percent: Annotated[NonNegative, Field(le=10)] = 0.0
     """Free air, by volume at the steady pressure, which lowers the wave speed."""
@@ -132,7 +134,7 @@ class PumpTable(Table):
 class ValveTable(Table):
     """What a surge run needs to know of a valve."""
 
-    type: Literal["gate", "butterfly", "ball", "globe"] | None = None
+    type: ValveType | None = None
     """Given this, an event's opening is the stroke, read on that type's loss curve."""
     stroke_time_s: Positive | None = None
     """Lets a PRV, PSV or FCV regulate, taking this long from shut to open. Default: it holds its opening."""

@@ -1,71 +1,15 @@
 """The `[[surge.events]]` tables."""
 
-from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...adapters.inp import InpFile
 from ...hydraulics.curves import Curve
 from ...hydraulics.errors import SettingError
 from ...transient import events
-from ...transient.network import Network, Pipe, Pump
-from .ids import Ids
+from ...transient.network import Pump
+from .sites import Elements, SiteTable
 from .table import Id, NonNegative, Number, Points, Table
-
-
-@dataclass(frozen=True)
-class Elements:
-    """The IDs that events and devices may name."""
-
-    network: Network
-    nodes: Ids
-    pipes: Ids
-    pumps: Ids
-    closable: Ids
-
-    @classmethod
-    def of(cls, network: Network, file: InpFile) -> "Elements":
-        where = " on an analysed main" if file.engine == "SWMM" else ""
-        groups = {
-            "node": network.nodes,
-            "pipe": network.pipes,
-            "pump": network.pumps,
-            "valve or pipe": network.valves + network.pipes,
-        }
-        return cls(
-            network,
-            *(Ids.of(kind + where, (item.id for item in items), file) for kind, items in groups.items()),
-        )
-
-
-class SiteTable(Table):
-    node: Id | None = None
-    """Where it is; or give `pipe` and `chainage_m`."""
-    pipe: Id | None = None
-    """The pipe that it is on."""
-    chainage_m: NonNegative | None = None
-    """How far along `pipe`, from its first node."""
-
-    @model_validator(mode="after")
-    def _one_place(self) -> Self:
-        self.only_one("node", "pipe")
-        if (self.pipe is None) != (self.chainage_m is None):
-            raise ValueError("pipe and chainage_m go together")
-        return self
-
-    def site(self, elements: Elements, key: str) -> events.Site:
-        if self.node is not None:
-            return events.Site(elements.nodes.one(self.node, f"{key}.node"))
-        if self.pipe is None or self.chainage_m is None:
-            raise SettingError(f"{key}: it has no place. Give node, or pipe with chainage_m.")
-        pipe = elements.network.link[elements.pipes.one(self.pipe, f"{key}.pipe")]
-        assert isinstance(pipe, Pipe)
-        if self.chainage_m > pipe.length * (1 + 1e-4):
-            raise SettingError(
-                f'{key}.chainage_m: {self.chainage_m:g} m is past the end of "{pipe.id}". Give 0 to {pipe.length:g}.'
-            )
-        return events.Site(pipe.id, self.chainage_m)
 
 
 class EventTable(Table):
@@ -172,11 +116,7 @@ class HoleTable(EventTable, SiteTable):
         kind = events.Leak if self.type == "leak" else events.Burst
         site = self.site(elements, key)
         return kind(
-            site=site,
-            start=self.start_s,
-            duration=self.duration_s,
-            flow=self.flow_l_s / 1e3,
-            exponent=self.exponent,
+            site=site, start=self.start_s, duration=self.duration_s, flow=self.flow_l_s / 1e3, exponent=self.exponent
         )
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from ...adapters.swmm.manholes import Existing, LossMethod
 from ...hydraulics.access_holes import Benching
 from ...hydraulics.manholes import Preset
 from .table import Id, NonNegative, Positive, Table, listed
@@ -17,7 +18,7 @@ MOST_STORMS = 100
 class ManholeTable(Table):
     """The loss at some manholes."""
 
-    method: Literal["constant", "rig", "angle", "hec22"] | None = None
+    method: LossMethod | None = None
     """How the coefficients are found. Default: constant where a coefficient or a preset is given, else rig."""
     preset: Preset | None = None
     """Measured or published constant coefficients. Default: rig-mean."""
@@ -25,7 +26,7 @@ class ManholeTable(Table):
     """Into a manhole: the exit coefficient of the conduits that arrive."""
     k_outlet: Coefficient | None = None
     """Out of a manhole: the entry coefficient of the conduits that leave."""
-    existing: Literal["keep", "replace", "add"] | None = None
+    existing: Existing | None = None
     """What to do with coefficients that the model already has. Default: keep."""
     rig: Path | None = None
     """For the rig method: your own laboratory readings, in place of the Coimbra rig's."""

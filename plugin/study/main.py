@@ -6,11 +6,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...hydraulics.curves import HeadCurve
+from ...hydraulics.curves import LENGTH_ROUNDING, HeadCurve
 from ...hydraulics.errors import suggestion
 from ...hydraulics.fittings import DIAMETERS_OF_PIPE
 from .design import Diameter, Flow, Length, Manning, StationTable
-from .equipment import PumpTable
+from .equipment import MaterialName, PumpTable, Thickness, WaveSpeed
 from .table import Level, NonNegative, Number, Points, Positive, Table
 
 ROUGHNESS_KEYS = (
@@ -41,8 +41,7 @@ class FrictionTable(Table):
 
     @model_validator(mode="after")
     def _one_formula(self) -> Self:
-        if len(given := [key for key in ROUGHNESS_KEYS if getattr(self, key) is not None]) > 1:
-            raise ValueError(f"give only one of {' and '.join(given)}")
+        self.only_one(*(key for key in ROUGHNESS_KEYS if getattr(self, key) is not None))
         return self
 
 
@@ -119,9 +118,7 @@ class MainPumpTable(PumpTable, StationTable):
             a, b, c = self.head_coefficients
             return HeadCurve.quadratic(a * self.speed_rpm**2, b * self.speed_rpm, c)
         points = [(flow / 1e3, head) for flow, head in self.head_curve or ()]
-        if len(points) == 3 and points[0][0] == 0:
-            return HeadCurve.power_law(points[0][1], points[1], points[2])
-        return HeadCurve.through(points) if len(points) > 1 else HeadCurve.from_duty(*points[0]) if points else None
+        return HeadCurve.as_epanet(points) if points else None
 
 
 class MainTable(FrictionTable):
@@ -144,15 +141,13 @@ class MainTable(FrictionTable):
     flow_l_s: Flow | None = None
     """The design flow. With a pump curve too, the speed that gives it is found."""
     demand: DemandTable | None = None
-    material: (
-        Literal["steel", "ductile-iron", "cast-iron", "asbestos-cement", "concrete", "pvc", "pe", "grp"] | None
-    ) = None
+    material: MaterialName | None = None
     """Gives the wave speed, and a usual roughness if none is given."""
     formula: Literal["colebrook", "hazen-williams", "manning", "bazin"] | None = None
     """Takes this formula's usual coefficient for the `material`, in place of a roughness. Default: colebrook."""
-    wall_thickness_mm: Annotated[Number, Field(ge=0.05, le=2000)] | None = None
+    wall_thickness_mm: Thickness | None = None
     """With the material, for the wave speed."""
-    wave_speed_m_s: Annotated[Number, Field(ge=5, le=3000)] | None = None
+    wave_speed_m_s: WaveSpeed | None = None
     """Default: from the material, else 1,000."""
     friction_multiplier: Annotated[Number, Field(ge=0.1, le=100)] = 1.0
     """On the friction of the pipe, as an allowance for fittings or age."""
@@ -182,7 +177,7 @@ class MainTable(FrictionTable):
             raise ValueError("give only one of diameter_mm and sections")
         if self.length_m and not math.isclose(self.length_m, self.length, rel_tol=1e-3):
             raise ValueError(f"length_m is {self.length_m:g}, but the sections add up to {self.length:g} m")
-        if self.profile_m and self.profile_m[-1][0] > 1.01 * self.length:
+        if self.profile_m and self.profile_m[-1][0] > (1 + LENGTH_ROUNDING) * self.length:
             raise ValueError(f"profile_m runs to {self.profile_m[-1][0]:g} m, but the main is {self.length:g} m long")
         if self.profile_m and any(abs(level) > 1e4 for _, level in self.profile_m):
             raise ValueError("the elevations of profile_m should be in metres, within 10,000 of sea level")

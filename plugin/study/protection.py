@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from .devices import ConnectionTable
-from .events import SiteTable
+from .sites import SiteTable
 from .table import NonNegative, Table
 
 DeviceType = Literal[

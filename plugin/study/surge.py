@@ -1,13 +1,14 @@
 """The `[surge]` table."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from ...transient.scenario import Friction
 from .devices import AnyDevice
 from .equipment import PipeTable, PumpTable, ValveTable
 from .events import AnyEvent
-from .table import Id, Level, NonNegative, Number, Table
+from .table import Altitude, Id, Level, NonNegative, Number, Table, Temperature
 
 Hours = Annotated[NonNegative, Field(le=100_000)]
 
@@ -55,13 +56,13 @@ class SurgeTable(Table):
     """How far rounding to whole reaches may change a wave speed, in all but 5 % of the length."""
     at_time_h: Hours | None = None
     """When the steady state is taken. Default: 0 for EPANET; for SWMM, each main's highest sustained flow."""
-    friction: Literal["steady", "quasi-steady", "unsteady"] = "quasi-steady"
+    friction: Friction = "quasi-steady"
     """A constant factor; the model's law at each instant; or that, plus the wall's memory of past changes."""
     cavitation: bool = True
     """Let the water column separate at vapour pressure."""
-    temperature_c: Annotated[Number, Field(ge=0, le=99)] | None = None
+    temperature_c: Temperature | None = None
     """Sets the vapour pressure. Default: 20."""
-    altitude_m: Annotated[Number, Field(ge=-500, le=6000)] | None = None
+    altitude_m: Altitude | None = None
     """Sets the air pressure. Default: 0."""
     bulk_modulus_gpa: Annotated[Number, Field(ge=0.1, le=10)] = 2.19
     """Of the water, for wave speeds computed from the wall."""

@@ -31,6 +31,8 @@ Number = Annotated[float, Field(ge=-1e12, le=1e12), BeforeValidator(_not_a_flag)
 Positive = Annotated[float, Field(gt=0, le=1e12), BeforeValidator(_not_a_flag)]
 NonNegative = Annotated[float, Field(ge=0, le=1e12), BeforeValidator(_not_a_flag)]
 Level = Annotated[float, Field(ge=-1e4, le=1e4), BeforeValidator(_not_a_flag)]
+Temperature = Annotated[Number, Field(ge=0, le=99)]
+Altitude = Annotated[Number, Field(ge=-500, le=6000)]
 Id = Annotated[str, BeforeValidator(_as_text)]
 """An element of the model. Many IDs are numbers, and people leave out their quotes."""
 Points = Annotated[list[tuple[NonNegative, Number]], Field(min_length=1), AfterValidator(_ascending)]
@@ -50,3 +52,7 @@ class Table(BaseModel):
         given = [key for key in keys if getattr(self, key) is not None]
         if len(given) > 1 or (needed and not given):
             raise ValueError(f"give {'exactly' if needed else 'only'} one of {' and '.join(keys)}")
+
+
+def scaled(value: float | None, factor: float) -> float | None:
+    return None if value is None else value * factor

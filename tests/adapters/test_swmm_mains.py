@@ -152,3 +152,15 @@ def test_a_pump_of_constant_flow_is_taken_at_its_lowest_well(tmp_path):
     results, start = at_rest(station(tmp_path, curves="C PUMP2 99 45", **flooding), record=["WELL"])
     assert start["P.flow_l_s"] == pytest.approx(45, rel=1e-3)
     assert results["surge/heads"]["WELL"][0] < 5
+
+
+def test_a_scenario_at_a_time_when_no_main_can_be_analysed_is_named(tmp_path):
+    """The outlet's level passes the pump's shut-off head after ten minutes."""
+    model = station(
+        tmp_path,
+        outfalls="OUT 19.85 TIMESERIES TIDE",
+        timeseries="TIDE 0:00 21 | TIDE 0:10 21 | TIDE 0:11 60 | TIDE 0:30 60",
+    )
+    scenarios = [{"name": "low", "at_time_h": 0.1}, {"name": "high", "at_time_h": 0.4}]
+    results = surge(model, duration_s=1, scenarios=scenarios)
+    assert any(warning.startswith("Scenarios high were not run") for warning in results.warnings)

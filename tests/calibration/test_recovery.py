@@ -9,12 +9,20 @@ from models import epanet, swmm
 from places import SAMPLES, WNTR_MODELS
 
 from ariete.adapters.inp import InpFile
+from ariete.adapters.measured import Series
 from ariete.adapters.swmm.model import open_swmm
 from ariete.adapters.swmm.run import run_swmm, swmm_job
+from ariete.calibration.traces import observe_surge
+from ariete.hydraulics.curves import Curve
 from ariete.hydraulics.errors import InputError
+from ariete.hydraulics.friction import Law
 from ariete.plugin import read_study
 from ariete.plugin.pipeline import run_study
 from ariete.plugin.study.reading import build_study
+from ariete.transient import drive
+from ariete.transient.events import ValveMove
+from ariete.transient.network import Network, Node, Outflow, Pipe, Valve
+from ariete.transient.scenario import Scenario
 
 
 def swmm_rows(executor, path, probes, times, noise):
@@ -323,3 +331,28 @@ def test_bad_input_is_named(tmp_path, executor, row, parameter, message):
         calibrate(
             executor, pipeline(tmp_path), tmp_path / "seen.csv", [{"target": "roughness", "bounds": [1, 2]} | parameter]
         )
+
+
+def test_a_flow_is_read_at_its_own_times_where_a_long_run_thins_its_series(monkeypatch):
+    """The valve shuts at once, so its flow is all or nothing."""
+    monkeypatch.setattr(drive, "MOST_SERIES_VALUES", 50)
+    network = Network(
+        (Node("R", 0, 50, fixed=True), Node("J", 0, 50), Node("D", 0, 50, outflows=(Outflow(0.01),))),
+        (
+            Pipe(
+                id="P",
+                start="R",
+                end="J",
+                flow=0.01,
+                length=100,
+                diameter=0.3,
+                law=Law.CONSTANT,
+                roughness=1e-6,
+                profile=Curve((0, 100), (0, 0)),
+            ),
+        ),
+        valves=(Valve(id="V", start="J", end="D", flow=0.01, diameter=0.3, loss=0.02),),
+    )
+    scenario = Scenario((ValveMove(link="V", start=1),), duration=2, time_step=0.01)
+    flows = observe_surge(network, scenario, [Series("V", "flow", np.array([0.9, 1.1]), np.zeros(2))])
+    assert flows == pytest.approx([0.01, 0], abs=1e-6)

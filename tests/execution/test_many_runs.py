@@ -22,7 +22,7 @@ from ariete.execution.jobs import CrashError, Executor
 from ariete.execution.journal import NAME, Journal
 from ariete.execution.progress import watching
 from ariete.plugin import run
-from ariete.plugin.pipeline import open_study
+from ariete.plugin.opening import open_study
 from ariete.plugin.stages.calibration import pose
 from ariete.plugin.study.reading import build_study
 

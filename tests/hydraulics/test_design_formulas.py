@@ -7,7 +7,17 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from ariete.hydraulics import characteristics, darcy, fittings, head_loss, open_flow, pumping, quick_surge, sizing
+from ariete.hydraulics import (
+    characteristics,
+    darcy,
+    equivalents,
+    fittings,
+    head_loss,
+    open_flow,
+    pumping,
+    quick_surge,
+    sizing,
+)
 from ariete.hydraulics.channels import Circle, Trapezoid
 from ariete.hydraulics.curves import Curve
 from ariete.hydraulics.head_loss import Friction
@@ -96,19 +106,19 @@ def test_the_courses_valve_is_worth_18_14_m_of_pipe():
 
 
 def test_the_courses_300_mm_main_as_two():
-    assert head_loss.twin_sizes(STRICKLER_75, 0.08, 0.3, [size / 1e3 for size in sizing.COMMERCIAL_SIZES_MM]) == (
+    assert equivalents.twin_sizes(STRICKLER_75, 0.08, 0.3, [size / 1e3 for size in sizing.COMMERCIAL_SIZES_MM]) == (
         0.2,
         0.25,
     )
-    flows = head_loss.parallel_flows(STRICKLER_75, 0.08, [(1000, 0.2), (1000, 0.25)])
+    flows = equivalents.parallel_flows(STRICKLER_75, 0.08, [(1000, 0.2), (1000, 0.25)])
     assert flows == pytest.approx([0.030, 0.050], abs=0.002)  # the course rounds to 10 L/s
     assert flows[1] / flows[0] == pytest.approx(1.25 ** (8 / 3))
 
 
 def test_equivalent_pipes_follow_dupuit():
     pipes, constant = [(300, 0.2), (700, 0.35)], Friction("darcy", 0.02)
-    assert 1000 / head_loss.series_diameter(constant, 0.05, pipes) ** 5 == pytest.approx(300 / 0.2**5 + 700 / 0.35**5)
-    one = head_loss.parallel_diameter(constant, 0.05, pipes, 500)
+    assert 1000 / equivalents.series_diameter(constant, 0.05, pipes) ** 5 == pytest.approx(300 / 0.2**5 + 700 / 0.35**5)
+    one = equivalents.parallel_diameter(constant, 0.05, pipes, 500)
     assert math.sqrt(one**5 / 500) == pytest.approx(sum(math.sqrt(d**5 / length) for length, d in pipes))
 
 
@@ -152,12 +162,6 @@ def test_a_weak_pump_in_parallel_gives_nothing_above_its_shut_off():
 @pytest.mark.parametrize(("slope", "c"), [(0.05, 1), (0.25, 0.8), (0.3, 0.6), (0.35, 0.4), (0.45, 0)])
 def test_the_stopping_time_takes_mendiluces_coefficients(length, k, slope, c):
     assert quick_surge.stopping_time(length, 1.2, slope * length) == pytest.approx(c + k * 1.2 / (9.81 * slope))
-
-
-@pytest.mark.parametrize(("ratio", "steel", "iron"), [(500, 574.2, 425.7), (100, 999.9, 811.8), (20, 1296.9, 1197.9)])
-def test_allievis_wave_speed_is_the_courses_table(ratio, steel, iron):
-    speeds = [quick_surge.allievi_wave_speed(ratio, 1, quick_surge.ALLIEVI_K[name]) for name in ("steel", "cast-iron")]
-    assert speeds == pytest.approx([steel, iron], abs=5)  # the table is in steps of 9.9 m/s
 
 
 def test_the_canelas_one_way_tank_needs_6_02_m3():

@@ -160,3 +160,11 @@ def test_every_working_pump_of_net6_has_a_row_and_few_have_charts():
     assert pumps["power_kw"].sum() == pytest.approx(mains["power_kw"].sum())
     assert results.report().count("Profile and grade line") == 3
     assert results.meets_limits and not results.findings
+
+
+def test_the_present_size_needs_the_present_head_under_a_friction_multiplier():
+    results = run(
+        {"model": SAMPLES / "canelas.inp", "surge": {"duration_s": 1, "pipes": {"*": {"friction_multiplier": 2}}}}
+    )
+    needed = results["design/diameters"].set_index("diameter_mm")["head_needed_m"][350]
+    assert needed == pytest.approx(results.summary["design"]["pump_head_m"], abs=1e-3)

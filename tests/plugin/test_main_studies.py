@@ -14,9 +14,10 @@ from scipy.optimize import brentq
 
 from ariete.hydraulics.notes import Notes
 from ariete.plugin import InputError, run
+from ariete.plugin.opening import open_study
 from ariete.plugin.pipeline import run_study
-from ariete.plugin.stages.concepts import design_brief, main_layout
-from ariete.plugin.stages.design import open_main
+from ariete.plugin.stages.brief import design_brief
+from ariete.plugin.stages.concepts import main_layout
 from ariete.plugin.study.reading import build_study
 
 CANELAS = tomllib.loads((SAMPLES / "canelas-main.toml").read_text("utf-8"))
@@ -343,12 +344,12 @@ def test_a_main_that_cannot_work_is_explained_with_its_numbers(study, main, desi
 
 def test_the_users_surge_keys_beat_the_mains_and_filling_twice_changes_nothing(executor):
     surge = {"pipes": {"*": {"material": "pvc"}}, "pumps": {"pump": {"inertia_kg_m2": 2}}}
-    first = open_main(build_study(CANELAS | {"surge": surge}), executor, Notes())
+    first = open_study(build_study(CANELAS | {"surge": surge}), executor)
     assert first.study.surge.pipes["main"].model_fields_set == {"profile_m"}
     pump = first.study.surge.pumps["pump"]
     assert (pump.inertia_kg_m2, pump.pd2_n_m2, pump.speed_rpm) == (2, None, 1436)
     dumped = first.study.model_dump(exclude_unset=True)
-    second = open_main(build_study(dumped), executor, Notes())
+    second = open_study(build_study(dumped), executor)
     assert (second.study.model_dump(exclude_unset=True), second.file.lines) == (dumped, first.file.lines)
 
 
@@ -392,3 +393,14 @@ def test_any_main_is_explained_or_has_the_same_flow_in_epanet(executor, main):
     designed = main_layout(built.main, design_brief(built), Notes())
     assert results.summary["design"]["flow_m3_s"] == pytest.approx(designed.flow, rel=2e-3)
     assert "Design of the mains" in results.report()
+
+
+def test_a_modulus_given_for_the_surge_goes_with_the_mains_own_material(study):
+    surge = {"duration_s": 1, "pipes": {"*": {"modulus_gpa": 100}}}
+    speed = study(LIFT | {"material": "steel", "wave_speed_m_s": 500}, surge=surge)["surge/pipes"]["wave_speed_m_s"][0]
+    assert speed == pytest.approx((1000 * (1 / 2.19e9 + 80 / 100e9)) ** -0.5)  # Korteweg, for steel's usual D/e of 80
+
+
+def test_fittings_are_given_as_a_length_of_pipe(study):
+    report = study(LIFT | {"minor_loss_k": 4}).report()
+    assert "with a K of 4, lose as much as 60 m of pipe" in report  # K·D/f

@@ -1,16 +1,20 @@
 """Nothing is lost from an output folder, and nothing in it comes alive."""
 
 import csv
+import hashlib
 import io
 import threading
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from fitting import calibrate, pipeline_study
 from places import SAMPLES
 
+from ariete.execution.progress import watching
 from ariete.plugin import InputError, SimulationError, run
-from ariete.plugin.output import MANIFEST, csv_bytes, write_folder
+from ariete.plugin.formats import csv_bytes
+from ariete.plugin.output import MANIFEST, write_folder
 
 
 def contents(folder):
@@ -33,9 +37,10 @@ def test_only_our_own_unchanged_files_are_cleared_away(tmp_path):
 def test_an_output_that_would_overwrite_an_input_is_refused(tmp_path):
     run(SAMPLES / "coimbra-rig.toml", tmp_path)
     before = contents(tmp_path)
-    with pytest.raises(InputError, match="would overwrite this input"):
+    tasks = []
+    with pytest.raises(InputError, match="would overwrite this input"), watching(lambda task, _: tasks.append(task)):
         run(tmp_path / "losses" / "model.inp", tmp_path)
-    assert contents(tmp_path) == before
+    assert contents(tmp_path) == before and not tasks  # before any run
 
 
 def test_a_file_in_the_way_of_a_subfolder_leaves_the_earlier_result_whole(tmp_path):
@@ -85,5 +90,15 @@ def test_ids_never_become_formulas():
             ["'-2+3", "0"],
             ["-7", "1e-12"],
             ['a,"b"', "2"],
-        ),
+        )
     ]
+
+
+def test_checksums_are_of_the_inputs_as_they_were_run_even_if_two_share_a_name(tmp_path, executor):
+    model, first, parameters = pipeline_study(tmp_path)
+    (tmp_path / "later").mkdir()
+    second = pipeline_study(tmp_path / "later", seed=1)[1]
+    expected = {hashlib.sha256(path.read_bytes()).hexdigest() for path in (model, first, second)}
+    results = calibrate(executor, model, [first, second], parameters, max_runs=10)
+    model.write_text("edited since")
+    assert set(results.summary["inputs"].values()) == expected and "model.inp" in results.summary["inputs"]

@@ -4,13 +4,12 @@ import json
 from string import Formatter
 
 from phrases import templates
-from places import ROOT
+from places import LAYERS, ROOT
 
 from ariete.hydraulics.notes import Text
 from ariete.hydraulics.units import Units
 from ariete.plugin.report.page import phrases
 
-LAYERS = ("plugin", "assessment", "calibration", "adapters", "transient", "execution", "hydraulics")
 ENGLISH = set(templates(ROOT / layer for layer in LAYERS))
 
 

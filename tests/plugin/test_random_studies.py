@@ -9,7 +9,8 @@ from random_networks import random_model
 from random_studies import random_surge
 
 from ariete.plugin import InputError
-from ariete.plugin.pipeline import open_study, run_study
+from ariete.plugin.opening import open_study
+from ariete.plugin.pipeline import run_study
 from ariete.plugin.study.reading import build_study
 from ariete.transient.march import advance
 

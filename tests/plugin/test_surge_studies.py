@@ -76,8 +76,16 @@ def test_a_thin_wall_fails_by_collapse_and_plastic_by_fatigue(tmp_path):
     assert not results.meets_limits
 
 
-def test_thrust_is_pressure_times_area_at_a_closed_end_and_root_two_of_that_at_an_elbow(tmp_path):
-    model = line(tmp_path, coordinates="R 0 0 | J 500 500 | END 500 510", vertices="P 500 0")
+@pytest.mark.parametrize(
+    ("coordinates", "corner"),
+    [
+        ("R 0 0 | J 500 500 | END 500 510", "500 0"),
+        # At 60° north a degree of longitude is half one of latitude, so this pipe runs north-east and then south-east.
+        ("R 10 60 | J 10.0128 60 | END 10.013 60", "10.0064 60.0032"),
+    ],
+)
+def test_thrust_is_pressure_times_area_at_a_closed_end_and_root_two_of_that_at_an_elbow(coordinates, corner, tmp_path):
+    model = line(tmp_path, coordinates=coordinates, vertices=f"P {corner}")
     thrust = surge(model, duration_s=3, events=SHUT)["surge/thrust"].set_index("kind")
     push = 9.81 * (200 + 1000 * RISE) * math.pi / 16
     assert thrust["thrust_kn"]["end"] == pytest.approx(push, rel=1e-3)
@@ -180,3 +188,9 @@ def test_the_guessed_level_of_a_pipe_at_a_reservoir_is_listed_until_a_profile_re
     for pipes, listed in (({}, True), ({"MAIN": {"profile_m": PROFILE}}, False)):
         assumptions = surge(CANELAS, duration_s=1, pipes=pipes).assumptions
         assert any("reservoir has no elevation" in text for text in assumptions) == listed
+
+
+@pytest.mark.parametrize(("option", "warned"), [("BACKFLOW ALLOWED NO", True), ("BACKFLOW ALLOWED YES", False)])
+def test_a_ban_on_backflow_that_the_engine_cannot_keep_is_told(option, warned, tmp_path):
+    results = surge(line(tmp_path, emitters="J 0.5", options=option), duration_s=1, events=[])
+    assert any("backflow" in warning for warning in results.warnings) == warned

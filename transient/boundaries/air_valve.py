@@ -37,6 +37,7 @@ _CHOKED = (2 / 2.4) ** 3.5
 @dataclass(frozen=True, kw_only=True)
 class AirValve(SiteDevice):
     type: ClassVar[str] = "air-valve"
+    noun: ClassVar[Text] = Text("air valve")
     series: ClassVar[dict[str, int]] = {"gas_volume_m3": POCKET}
     inflow_diameter: float
     outflow_diameter: float

@@ -13,6 +13,7 @@ from .vessel import Vessel
 @dataclass(frozen=True, kw_only=True)
 class AirVessel(Vessel):
     type: ClassVar[str] = "air-vessel"
+    noun: ClassVar[Text] = Text("air vessel")
     gas_volume: float | None = None
     precharge: float | None = None
     """Gauge pressure (m) in the bladder of the empty vessel. It then sets the gas volume."""

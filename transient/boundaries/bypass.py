@@ -14,6 +14,7 @@ LOSS = 3.0
 @dataclass(frozen=True, kw_only=True)
 class Bypass(PumpDevice):
     type: ClassVar[str] = "bypass"
+    noun: ClassVar[Text] = Text("bypass")
     diameter: float
     loss: float | None = None
 

@@ -38,6 +38,8 @@ class DeviceOutcome:
 @dataclass(frozen=True, kw_only=True)
 class Device:
     type: ClassVar[str]
+    """As in a study."""
+    noun: ClassVar[Text]
 
     @property
     def location(self) -> str:
@@ -50,7 +52,7 @@ class Device:
 
     @property
     def label(self) -> Text:
-        return Text("{type} at {place}", type=self.type, place=self.place)
+        return Text("{type} at {place}", type=self.noun, place=self.place)
 
     def refuse(self, cause: str) -> SettingError:
         """For a device that cannot be at rest in the steady state."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-from ...hydraulics.notes import Notes
+from ...hydraulics.notes import Notes, Text
 from ..network import Network
 from .device import PumpDevice
 
@@ -11,6 +11,7 @@ from .device import PumpDevice
 @dataclass(frozen=True, kw_only=True)
 class Flywheel(PumpDevice):
     type: ClassVar[str] = "flywheel"
+    noun: ClassVar[Text] = Text("flywheel")
     inertia: float
 
     def fitted(self, network: Network, notes: Notes) -> Network:

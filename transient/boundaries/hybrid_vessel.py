@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from ...hydraulics.curves import Floats
-from ...hydraulics.notes import Notes
+from ...hydraulics.notes import Notes, Text
 from . import chamber
 from .device import DeviceOutcome, Tap
 from .vessel import Vessel
@@ -13,6 +13,7 @@ from .vessel import Vessel
 @dataclass(frozen=True, kw_only=True)
 class HybridVessel(Vessel):
     type: ClassVar[str] = "hybrid-vessel"
+    noun: ClassVar[Text] = Text("hybrid vessel")
     vent: float
     """The level of the tube's mouth."""
 

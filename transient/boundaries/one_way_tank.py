@@ -7,7 +7,7 @@ import numpy as np
 
 from ...hydraulics.curves import Floats
 from ...hydraulics.friction import circle_area
-from ...hydraulics.notes import Notes
+from ...hydraulics.notes import Notes, Text
 from . import chamber
 from .device import DeviceOutcome, Tap
 
@@ -15,6 +15,7 @@ from .device import DeviceOutcome, Tap
 @dataclass(frozen=True, kw_only=True)
 class OneWayTank(chamber.Chamber):
     type: ClassVar[str] = "one-way-tank"
+    noun: ClassVar[Text] = Text("one-way tank")
     diameter: float
     level: float
 

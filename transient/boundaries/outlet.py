@@ -11,20 +11,10 @@ FULL_FLOW, PRESSURE, POWER, OPENING, START, DURATION, MOST = range(OWN, OWN + 7)
 
 
 def row(
-    datum: float,
-    pressure: float,
-    flow: float,
-    exponent: float,
-    most: float = np.inf,
-    burst: Burst | None = None,
+    datum: float, pressure: float, flow: float, exponent: float, most: float = np.inf, burst: Burst | None = None
 ) -> Floats:
     """Passes `flow` at `pressure` above `datum`, and never more than `most`. A burst is shut until it starts."""
-    values: dict[int, float] = {
-        BASE: datum,
-        LOW: 0.0,
-        HIGH: 0.0 if burst else most,
-        FLOW: 0.0 if burst else flow,
-    }
+    values: dict[int, float] = {BASE: datum, LOW: 0.0, HIGH: 0.0 if burst else most, FLOW: 0.0 if burst else flow}
     if exponent == 0.5 and not burst:
         return new_row(PLAIN, values | {FORWARD: pressure / flow**2})
     values |= {CURVED: 1, FULL_FLOW: flow, PRESSURE: pressure, POWER: 1 / exponent, MOST: most}

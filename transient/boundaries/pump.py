@@ -11,6 +11,7 @@ from ..network import Pump
 from .check_valve import AFTER_CHECK_VALVE, DELAY, guard
 from .pump_table import pump_table
 from .row import CURVED, FLOW, HIGH, LAW, LOSS, LOW, PLAIN, PUMP, SLOPE, Tables, new_row, segment
+from .schedule import add_schedule, is_due, latest
 
 (
     SPEED,  # as a share of full speed
@@ -38,8 +39,6 @@ def row(pump: Pump, events: Sequence[LinkEvent], tables: Tables, running_speed: 
         return new_row(PLAIN, {FLOW: flow, LOW: flow, HIGH: flow})
     direction, head, torque = pump_table(pump, pump.curve, pump.duty_flow)
     aims = {PumpTrip: _TRIP, PumpStop: 0.0, PumpStart: pump.speed or running_speed}
-    events = sorted(events, key=lambda event: event.start)
-    schedule = [e.start for e in events], [aims[type(e)] for e in events], [e.duration for e in events]
     table = tables.add(direction, head, torque)
     return new_row(
         PUMP,
@@ -56,7 +55,7 @@ def row(pump: Pump, events: Sequence[LinkEvent], tables: Tables, running_speed: 
             RATED_FLOW: pump.duty_flow,
             MOMENTUM: max(pump.inertia * pump.full_speed, 1e-9),
             RATED_TORQUE: 4 * float(np.interp(0.5, direction, torque)),
-            EVENTS: tables.add(*schedule),
+            EVENTS: add_schedule(tables, ((event, aims[type(event)]) for event in events)),
         },
     )
 
@@ -69,18 +68,16 @@ def act(phase: int, row: Floats, tables: Floats, time: float, dt: float) -> None
         return
     row[SPEED_REACHED] = row[SPEED]
     offset, begun = int(row[EVENTS]), int(row[EVENTS_BEGUN])
-    count = int(tables[offset])
-    while begun < count and tables[offset + 1 + begun] < time + dt * (1 - 1e-6):
+    while is_due(tables, offset, begun, time, dt):
         begun += 1
         row[EVENTS_BEGUN], row[RAMP_FROM] = begun, row[SPEED]
-        if tables[offset + count + begun] > 0:  # a pump that was off is shut off too, until it starts
+        if latest(tables, offset, begun, time)[0] > 0:  # a pump that was off is shut off too, until it starts
             row[LOW], row[HIGH] = -np.inf, np.inf
     if row[GUARDED]:
         guard(row, dt)
     if begun == 0:
         return
-    elapsed = time + dt - tables[offset + begun]
-    aim, duration = tables[offset + count + begun], tables[offset + 2 * count + begun]
+    aim, elapsed, share = latest(tables, offset, begun, time + dt)
     row[COASTING] = aim == _TRIP and row[HIGH] > 0
     if aim == _TRIP:
         span = min(dt, elapsed) / row[MOMENTUM]
@@ -88,7 +85,6 @@ def act(phase: int, row: Floats, tables: Floats, time: float, dt: float) -> None
         weight = min(1.0, 0.5 + 0.5 * span * row[RATED_TORQUE])
         row[AIM], row[YIELD] = row[SPEED] - (1 - weight) * span * row[TORQUE], weight * span
     else:
-        share = elapsed / duration if elapsed < duration else 1.0
         row[SPEED] = row[RAMP_FROM] + share * (aim - row[RAMP_FROM])
 
 
@@ -105,11 +101,7 @@ def _law(row: Floats, tables: Floats) -> None:
         stiffness = max(1 + row[YIELD] * torque_by_speed, 0.5)
         change = -excess / stiffness
         if abs(change) < 1e-6 or attempt == 59:  # what is left is linear, to within rounding
-            speed, head, torque = (
-                speed + change,
-                head + change * head_by_speed,
-                torque + change * torque_by_speed,
-            )
+            speed, head, torque = (speed + change, head + change * head_by_speed, torque + change * torque_by_speed)
             head_by_flow -= head_by_speed * row[YIELD] * torque_by_flow / stiffness
             break
         if excess > 0:

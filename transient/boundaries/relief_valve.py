@@ -17,6 +17,7 @@ DISCHARGE_COEFFICIENT = 0.6
 @dataclass(frozen=True, kw_only=True)
 class ReliefValve(SiteDevice):
     type: ClassVar[str] = "relief-valve"
+    noun: ClassVar[Text] = Text("relief valve")
     set_pressure: float
     diameter: float
     discharge_coefficient: float | None = None

@@ -16,6 +16,7 @@ from .row import NEVER
 @dataclass(frozen=True, kw_only=True)
 class SurgeTower(chamber.Chamber):
     type: ClassVar[str] = "surge-tower"
+    noun: ClassVar[Text] = Text("surge tower")
     diameter: float
     top: float | None = None
 

@@ -24,12 +24,6 @@ def report(node: Node, row: Floats, notes: Notes) -> None:
             )
         )
     if (time := row[chamber.EMPTIED]) != NEVER:
-        notes.warn(
-            Text(
-                "Tank {tank} empties at {time:time}, and gives no more.",
-                tank=name,
-                time=time,
-            )
-        )
+        notes.warn(Text("Tank {tank} empties at {time:time}, and gives no more.", tank=name, time=time))
     if (time := row[chamber.OVERFLOWED]) != NEVER and row[chamber.SPILLED] > 1e-6:
         notes.warn(Text("Tank {tank} reaches its highest level at {time:time}, and spills.", tank=name, time=time))

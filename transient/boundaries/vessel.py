@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...hydraulics.friction import circle_area
 from ...hydraulics.notes import Notes, Text
+from ...hydraulics.roots import size_at_zero
 from .chamber import Chamber
 from .device import Tap
 
@@ -43,9 +44,9 @@ class Vessel(Chamber):
 
     def squeezed(self, tap: Tap, floor: float, area: float, volume: float, absolute: float, exponent: float) -> float:
         """The volume to which the steady head compresses gas that had this `volume` at this `absolute` head."""
-        small, large = 0.0, volume
-        for _ in range(100):
-            gas = (small + large) / 2
-            head = floor + (self.volume - gas) / area + absolute * (volume / gas) ** exponent - tap.atmosphere
-            small, large = (gas, large) if head > tap.head else (small, gas)
-        return large
+
+        def excess(gas: float) -> float:
+            surface = floor + (self.volume - gas) / area
+            return surface + absolute * (volume / gas) ** exponent - tap.atmosphere - tap.head
+
+        return size_at_zero(excess, 1e-12 * volume, volume) or volume

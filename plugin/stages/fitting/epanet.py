@@ -13,7 +13,7 @@ from ....adapters.epanet.parameters import TARGETS, cells_by_id, members, with_p
 from ....calibration.problem import Target, Values
 from ...study.calibration import ParameterTable
 from ...study.ids import Ids
-from ..stage import Context
+from ..context import Context
 from .subject import Subject
 
 _KINDS = {

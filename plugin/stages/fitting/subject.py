@@ -7,15 +7,13 @@ from typing import Any, ClassVar
 
 from ....adapters.cells import Cell, Group
 from ....adapters.measured import Frame, Series, SteadyTest
-from ....adapters.swmm.files import companions
-from ....adapters.text import read_bytes
 from ....calibration.problem import Target, Values
 from ....hydraulics.curves import Floats
 from ....hydraulics.errors import SettingError
 from ....hydraulics.notes import Text
 from ...study.calibration import ParameterTable
 from ...study.ids import Ids
-from ..stage import Context
+from ..context import Context
 
 
 class Subject(ABC):
@@ -41,8 +39,7 @@ class Subject(ABC):
         self.context, self.parameters = context, parameters
         self.keyed = [(f"calibration.parameters[{i}]", parameter) for i, parameter in enumerate(parameters)]
         self._owners: dict[Hashable, str] = {}
-        self.beside = companions(context.file, context.notes) if context.file.engine == "SWMM" else {}
-        context.inputs += self.beside.values()
+        self.beside = context.companions(context.file)
 
     @staticmethod
     @abstractmethod
@@ -63,9 +60,6 @@ class Subject(ABC):
     def state(self) -> str:
         """What the runs depend on, beyond the model's text, the input files, the parameters and the measurements."""
         return ""
-
-    def companion_files(self) -> dict[str, bytes]:
-        return {name: read_bytes(path) for name, path in self.beside.items()}
 
     def chosen(self, kind: str, names: Iterable[str], parameter: ParameterTable, key: str) -> list[str]:
         if not (found := Ids.of(kind, names, self.context.file).all_matching(parameter.ids, f"{key}.ids")):

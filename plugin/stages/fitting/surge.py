@@ -18,13 +18,13 @@ from ....hydraulics.errors import SettingError
 from ....hydraulics.notes import Notes, Text
 from ....transient.network import Pipe
 from ...study.calibration import ParameterTable
-from ...study.equipment import scaled
 from ...study.ids import Ids
 from ...study.surge import SurgeTable
+from ...study.table import scaled
 from ...study.writing import study_text
 from ..cases import surge_cases
+from ..context import Context
 from ..manholes import manhole_losses
-from ..stage import Context
 from .subject import Subject
 
 # target: the kinds of event, and their key
@@ -117,7 +117,7 @@ class SurgeSubject(Subject):
         if context.study.surge:
             context.study = study
         text = study_text(study, "The study with its fitted values.").encode("utf-8", "replace")
-        return self.companion_files() | {"model.inp": self._trials.file.to_bytes(), "study.toml": text}
+        return self.beside | {"model.inp": self._trials.file.to_bytes(), "study.toml": text}
 
     def _case(self, table: SurgeTable) -> Case:
         if not (cases := surge_cases(self._trials, table.model_copy(update={"scenarios": []}))):

@@ -16,8 +16,8 @@ from ....hydraulics.errors import SettingError
 from ....hydraulics.notes import Notes, Text
 from ...study.calibration import ParameterTable
 from ...study.ids import Ids
+from ..context import Context
 from ..manholes import manhole_losses
-from ..stage import Context
 from .subject import Subject
 
 _AT_MANHOLES = ("k_inlet", "k_outlet", "rig_factor")
@@ -71,7 +71,7 @@ class SwmmSubject(Subject):
             )
         context.file = model.file
         context.fitted_manholes = {name: loss for name, loss in losses.items() if loss is not self.losses[name]}
-        return self.companion_files() | {"model.inp": with_losses(model.file, written).to_bytes()}
+        return self.beside | {"model.inp": with_losses(model.file, written).to_bytes()}
 
     def _in_file(self, parameter: ParameterTable, key: str) -> tuple[Group, list[str], float]:
         cells = cells_by_id(self.model.file, self.model.units, parameter.target)

@@ -4,12 +4,12 @@ import doctest
 from importlib import import_module
 
 import pytest
+from places import LAYERS, ROOT
 
-MODULES = ["adapters.tables", "adapters.times", "adapters.measured"]
-MODULES += [f"calibration.{name}" for name in ("rig_forms", "rig_pipe", "scores", "uncertainty")]
+FILES = sorted(path for layer in LAYERS for path in (ROOT / layer).rglob("*.py") if ">>> " in path.read_text("utf-8"))
 
 
-@pytest.mark.parametrize("name", MODULES)
+@pytest.mark.parametrize("name", [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in FILES])
 def test_worked_examples_hold(name):
     outcome = doctest.testmod(import_module(f"ariete.{name}"))
     assert outcome.attempted and not outcome.failed

@@ -1,0 +1,122 @@
+"""A pipe's wall, wave speed and profile: as given, or estimated and noted."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from ..hydraulics.constants import WATER_DENSITY
+from ..hydraulics.curves import LENGTH_ROUNDING, Curve, pipe_profile
+from ..hydraulics.errors import SettingError
+from ..hydraulics.notes import Notes, Text
+from ..hydraulics.walls import MATERIALS, Restraint, Wall, wave_speed, wave_speed_with_air
+from ..hydraulics.water import BULK_MODULUS, atmospheric_head
+from ..transient.network import Network, Pipe
+
+WAVE_SPEED = 1000.0
+_POISSON = 0.3
+
+
+@dataclass(frozen=True)
+class PipeFacts:
+    wave_speed: float | None = None
+    material: str | None = None
+    thickness: float | None = None
+    modulus: float | None = None
+    poisson: float | None = None
+    restraint: Restraint | None = None
+    air_fraction: float = 0.0
+    friction_multiplier: float = 1.0
+    creep: tuple[tuple[float, float], ...] = ()
+    profile: Curve | None = None
+    closing_delay: float = 0.0
+
+
+def equip_pipes(
+    network: Network, known: Mapping[str, PipeFacts], bulk_modulus: float, notes: Notes
+) -> tuple[Pipe, ...]:
+    guesses: dict[str, list[str]] = defaultdict(list)
+    pipes = tuple(
+        _pipe(network, pipe, known.get(pipe.id, PipeFacts()), bulk_modulus, guesses) for pipe in network.pipes
+    )
+    if names := guesses["wave speed"]:
+        text = Text("The wave speed in {pipes} is taken as {speed:velocity}.", pipes=names, speed=WAVE_SPEED)
+        notes.assume(text, 'surge.pipes."*".wave_speed_m_s')
+    if names := guesses["thickness"]:
+        text = Text("The wall of {pipes} is taken to be of a usual thickness for its material.", pipes=names)
+        notes.assume(text, 'surge.pipes."*".wall_thickness_mm')
+    if names := guesses["modulus"]:
+        text = Text("The wall of {pipes} is taken to have the handbook modulus of its material.", pipes=names)
+        notes.assume(text, 'surge.pipes."*".modulus_gpa')
+    if names := guesses["restraint"]:
+        notes.assume(
+            Text("Pipes {pipes} are taken to have expansion joints.", pipes=names), 'surge.pipes."*".restraint'
+        )
+    if names := guesses["profile"]:
+        text = Text(
+            "Pipes {pipes} are taken to run straight between their nodes: a summit between them is not seen.",
+            pipes=names,
+        )
+        notes.assume(text, 'surge.pipes."<id>".profile_m')
+    if names := guesses["reservoir"]:
+        text = Text(
+            "A reservoir has no elevation, so pipes {pipes} are taken to reach theirs at the lower of the water level "
+            "and their other end. This decides whether low pressure shows.",
+            pipes=names,
+        )
+        notes.assume(text, 'surge.pipes."<id>".profile_m')
+    return pipes
+
+
+def _pipe(network: Network, pipe: Pipe, facts: PipeFacts, bulk_modulus: float, guesses: dict[str, list[str]]) -> Pipe:
+    wall, speed = _wall(pipe, facts, guesses), facts.wave_speed
+    if speed is None and wall:
+        speed = wave_speed(pipe.diameter, wall, bulk_modulus)
+        if facts.restraint is None:
+            guesses["restraint"].append(pipe.id)
+    elif speed is None:
+        speed = WAVE_SPEED
+        guesses["wave speed"].append(pipe.id)
+    if facts.profile is None and len(pipe.profile.x) == 2:
+        guesses["profile"].append(pipe.id)
+    if facts.profile is None and pipe.end_guessed:
+        guesses["reservoir"].append(pipe.id)
+    profile = _profile(pipe, facts.profile) if facts.profile else pipe.profile
+    if facts.air_fraction:
+        head = (network.node[pipe.start].head + network.node[pipe.end].head) / 2
+        pressure = max(head - float(profile(pipe.length / 2)), 0.0)
+        speed = wave_speed_with_air(speed, facts.air_fraction, pressure + atmospheric_head(0))
+    return replace(
+        pipe, wave_speed=speed, wall=wall, creep=facts.creep, profile=profile, closing_delay=facts.closing_delay
+    )
+
+
+def _wall(pipe: Pipe, facts: PipeFacts, guesses: dict[str, list[str]]) -> Wall | None:
+    restraint = facts.restraint or "joints"
+    if material := MATERIALS.get(facts.material or ""):
+        for name in (name for name in ("thickness", "modulus") if getattr(facts, name) is None):
+            guesses[name].append(pipe.id)
+        thickness = facts.thickness or pipe.diameter / material.bore_to_wall
+        return Wall(
+            thickness, facts.modulus or material.modulus, facts.poisson or material.poisson, restraint, material.plastic
+        )
+    if facts.thickness and facts.modulus:
+        return Wall(facts.thickness, facts.modulus, facts.poisson or _POISSON, restraint, bool(facts.creep))
+    if facts.thickness and facts.wave_speed and facts.creep:
+        # The wave speed stands for the stiffness of the wall.
+        give = max(1 / (WATER_DENSITY * facts.wave_speed**2) - 1 / BULK_MODULUS, 1e-12)
+        return Wall(facts.thickness, pipe.diameter / (facts.thickness * give), facts.poisson or 0.45, restraint, True)
+    if facts.creep or (facts.wave_speed is None and (facts.thickness or facts.modulus)):
+        raise SettingError(
+            f'surge.pipes: the wall of "{pipe.id}" is only partly described. Give its material, or both '
+            "wall_thickness_mm and modulus_gpa."
+        )
+    return None
+
+
+def _profile(pipe: Pipe, given: Curve) -> Curve:
+    if given.x[-1] > (1 + LENGTH_ROUNDING) * pipe.length:
+        raise SettingError(
+            f'surge.pipes: the profile_m of "{pipe.id}" runs to {given.x[-1]:g} m, but the pipe is {pipe.length:g} m '
+            "long. Give chainages in metres from its first node."
+        )
+    return pipe_profile(given, pipe.length, (pipe.profile.y[0], pipe.profile.y[-1]))

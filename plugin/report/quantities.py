@@ -1,0 +1,21 @@
+"""The axes and columns that several sections share."""
+
+from ...hydraulics.notes import Text
+from .blocks import Axis, Column
+
+TIME = Axis(Text("Time"), "time")
+DISTANCE = Axis(Text("Distance along the main"), "length")
+LEVEL = Axis(Text("Level"), "length")
+
+CHAINAGE = Column("at", DISTANCE.title, "length")
+DIAMETER = Column("diameter", Text("Diameter"), "diameter")
+FLOW = Column("flow", Text("Flow"), "flow")
+HEAD = Column("head", Text("Pump head"), "length")
+POWER = Column("power", Text("Shaft power"), "power")
+VELOCITY = Column("velocity", Text("Velocity"), "velocity")
+LOWEST = Column("pressure_min_m", Text("Lowest pressure"), "pressure")
+HIGHEST = Column("pressure_max_m", Text("Highest pressure"), "pressure")
+FLOODS = [
+    Column("flood_before_m3", Text("Flooded before"), "volume"),
+    Column("flood_after_m3", Text("Flooded after"), "volume"),
+]
