@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from .inp import InpFile
@@ -11,6 +12,7 @@ FIGURES = 8
 """Trial values have this many, so that a written model is the one that was run."""
 
 
+@lru_cache(maxsize=1024)  # most members of a group have one of a few values
 def as_written(value: float) -> float:
     return float(f"{value:.{FIGURES}g}")
 

@@ -1,9 +1,16 @@
-"""What an EPANET evaluation costs against wntr's simulator, and what a second worker gains on a SWMM study."""
+"""What an EPANET evaluation costs against wntr's simulator, and what a second worker gains on a SWMM study.
 
+    python benchmarks/calibration.py [--rounds 5]
+
+Runs alternate, so that each ratio is of neighbours in time.
+"""
+
+import argparse
+import contextlib
+import statistics
 import tempfile
 import time
 import timeit
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -11,6 +18,7 @@ import numpy as np
 import wntr
 
 import ariete.samples
+from ariete.adapters.epanet.library import Project, open_project
 from ariete.adapters.inp import InpFile
 from ariete.calibration.runs import Runs
 from ariete.execution.jobs import Executor
@@ -21,60 +29,81 @@ from ariete.plugin.stages.calibration import pose
 from ariete.plugin.study.reading import build_study
 
 NETWORKS = Path(wntr.__file__).parent / "library" / "networks"
+CASES = (("Net1", 24), ("Net3", 0), ("Net3", 24), ("Net3", 168), ("ky4", 0), ("ky10", 0), ("Net6", 0))
 TOWN = Path(ariete.samples.__file__).parent / "town.inp"
+BATCH = 16
 
 
-def epanet_ratios(folder: Path, name: str, hours: int) -> tuple[float, float]:
-    """Our evaluation, with the trip to the child and the journal; and the engine's solution alone.
+def spread(ratios: list[float]) -> str:
+    return f"{statistics.median(ratios):.3f} ({min(ratios):.3f} to {max(ratios):.3f})"
 
-    Both as shares of a run by wntr. Neither side computes water quality.
+
+def bare_engine(project: Project, hours: int) -> None:
+    """The solution alone, with nothing set or read: the least that any evaluation can cost."""
+    solve, advance = project.reader("runH", kind="l"), project.reader("nextH", kind="l")
+    project.call("initH", 10)
+    while solve() < 3600 * hours:
+        advance()
+
+
+def epanet_shares(name: str, hours: int, rounds: int) -> tuple[list[float], list[float]]:
+    """Our evaluation of every pipe's roughness, with the trip to the child and the journal; and the bare engine.
+
+    Both as shares of a run by wntr, which is spared its water quality.
     """
-    network = wntr.network.WaterNetworkModel(str(NETWORKS / f"{name}.inp"))
+    path = NETWORKS / f"{name}.inp"
+    network = wntr.network.WaterNetworkModel(str(path))
     network.options.quality.parameter, network.options.time.duration = "NONE", 3600 * hours
-    simulator, theirs = wntr.sim.EpanetSimulator(network), []
-    for _ in range(7):
-        began = time.perf_counter()
-        heads = simulator.run_sim(str(folder / "wntr")).node["head"]
-        theirs.append(time.perf_counter() - began)
-    heads.iloc[:, 3:8].to_csv(folder / "heads.csv", index_label="time_s")
+    simulator = wntr.sim.EpanetSimulator(network)
+    simulator.run_sim("wntr").node["head"].iloc[:, 3:8].to_csv("heads.csv", index_label="time_s")
     table = {
-        "observations": {"file": folder / "heads.csv", "quantity": "head_m"},
+        "observations": {"file": "heads.csv", "quantity": "head_m"},
         "parameters": [{"target": "roughness", "mode": "factor", "bounds": [0.9, 1.1]}],
     }
-    study = build_study({"model": NETWORKS / f"{name}.inp", "calibration": table})
-    points, usual = np.linspace(0, 1, 50)[:, None], float(np.median(theirs))
-    with Executor(1) as executor, Journal(folder, f"{name} {hours}") as journal:
-        problem = pose(open_study(study, executor), study.calibration)[1]
-        runs = Runs(problem, executor, journal, 1000)
+    study, rng, whole, bare = build_study({"model": path, "calibration": table}), np.random.default_rng(1), [], []
+    with (
+        Executor(1) as executor,
+        Journal(Path(), f"{name} {hours}") as journal,
+        open_project(InpFile.read(path)) as project,
+    ):
+        runs = Runs(pose(open_study(study, executor), study.calibration)[1], executor, journal, 10**6)
         runs.simulated([None])
-        began = time.perf_counter()
-        runs.cost(points)
-        whole = (time.perf_counter() - began) / len(points)
-        return whole / usual, executor.call(
-            timeit.timeit, partial(problem.function, *problem.job(None)), "pass", time.perf_counter, 20
-        ) / 20 / usual
+        for _ in range(rounds):
+            theirs = timeit.timeit(lambda: simulator.run_sim("wntr"), number=4) / 4
+            whole.append(timeit.timeit(lambda: runs.cost(rng.random((BATCH, 1))), number=1) / BATCH / theirs)
+            bare.append(timeit.timeit(lambda: bare_engine(project, hours), number=BATCH) / BATCH / theirs)
+    return whole, bare
 
 
-def swmm_seconds(folder: Path, workers: int) -> float:
+def swmm_seconds(workers: int, max_runs: int) -> float:
     """A whole fit of four parameters to made-up depths, from the start of its processes."""
     node = InpFile.read(TOWN).entries("JUNCTION")[0].tokens[0]
     rows = (f"{600 * i},{node},depth_m,{0.3 * np.sin(i / 3) ** 2}" for i in range(1, 9))
-    (folder / "depths.csv").write_text("\n".join(["time_s,id,quantity,value", *rows]))
+    Path("depths.csv").write_text("\n".join(["time_s,id,quantity,value", *rows]))
     targets = ("imperviousness", "width", "slope", "manning_n")
     parameters = [{"target": target, "mode": "factor", "bounds": [0.5, 1.5]} for target in targets]
-    table = {"observations": folder / "depths.csv", "parameters": parameters, "max_runs": 60}
+    table = {"observations": "depths.csv", "parameters": parameters, "max_runs": max_runs}
     began = time.perf_counter()
     with Executor(workers) as executor:
         run_study(build_study({"model": TOWN, "calibration": table}), executor)
     return time.perf_counter() - began
 
 
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=5)
+    rounds = parser.parse_args().rounds
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         print("An EPANET evaluation, as a share of one by wntr (target: at most 0.1)")
-        for name, hours in (("Net3", 0), ("Net3", 24), ("Net3", 168), ("ky4", 0), ("ky10", 0)):
-            whole, engine = epanet_ratios(Path(scratch), name, hours)
-            print(f"  {name}, {hours} h: {whole:.3f}, of which solving and reading {engine:.3f}", flush=True)
+        for name, hours in CASES:
+            whole, bare = epanet_shares(name, hours, rounds)
+            print(f"  {name}, {hours} h: {spread(whole)}; the bare engine {spread(bare)}", flush=True)
         import_module("scipy.stats"), import_module("scipy.signal")  # so that neither fit pays for them
-        one, two = (swmm_seconds(Path(scratch), workers) for workers in (1, 2))
-        print(f"A SWMM fit on two workers, against one: {one / two:.2f} times as fast (target: at least 1.6)")
+        print("A SWMM fit on two workers, as times the speed of one (target: at least 1.6)")
+        for max_runs in (300, 60):
+            gains = [swmm_seconds(1, max_runs) / swmm_seconds(2, max_runs) for _ in range(rounds)]
+            print(f"  max_runs = {max_runs}: {spread(gains)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -15,6 +15,7 @@ from typing import Any, Self, TypeVar
 
 from ..hydraulics.errors import ArieteError, SimulationError
 from . import progress, worker
+from .shared import Shared
 
 T = TypeVar("T")
 _GONE = "gone"
@@ -105,6 +106,7 @@ class Executor:
 
 class _Child:
     def __init__(self, inbox: "queue.SimpleQueue[tuple[_Child, str, Any]]") -> None:
+        self._held: dict[int, Shared] = {}
         self._scratch = tempfile.mkdtemp(prefix="ariete-")
         search_path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)  # noqa: PTH100
         self._process = subprocess.Popen(
@@ -118,8 +120,12 @@ class _Child:
 
     def give(self, function: Callable[..., Any], arguments: Sequence[Any]) -> None:
         assert self._process.stdin
+        shared = {i: argument for i, argument in enumerate(arguments) if isinstance(argument, Shared)}
+        left_out = {i for i, argument in shared.items() if self._held.get(i) is argument}
+        self._held |= shared
+        sent = tuple(None if i in left_out else argument for i, argument in enumerate(arguments))
         with contextlib.suppress(OSError):  # the listener reports a child that has died
-            worker.send(self._process.stdin, (function, tuple(arguments)))
+            worker.send(self._process.stdin, (function, sent, left_out))
 
     def stop(self) -> int:
         assert self._process.stdin

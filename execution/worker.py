@@ -17,6 +17,7 @@ from typing import IO, Any
 
 from ..hydraulics.errors import ArieteError
 from .progress import watching
+from .shared import Shared
 
 PROGRESS, DONE, FAILED = "progress", "done", "failed"
 
@@ -45,6 +46,7 @@ def serve(scratch: str) -> None:
     os.chdir(scratch)
     tempfile.tempdir = os.environ["TMPDIR"] = os.environ["TMP"] = scratch
     jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    held: dict[int, Shared] = {}
 
     def listen() -> None:
         while (job := receive(questions)) is not None:
@@ -60,15 +62,18 @@ def serve(scratch: str) -> None:
     try:
         with watching(lambda task, done: send(answers, (PROGRESS, (task, done)))):
             while True:
-                send(answers, _attempt(jobs.get()))
+                send(answers, _attempt(jobs.get(), held))
     except BrokenPipeError:
         leave()
 
 
-def _attempt(job: bytes) -> tuple[str, Any]:
+def _attempt(job: bytes, held: dict[int, Shared]) -> tuple[str, Any]:
+    """`held` has the last shared argument at each position. A job names the positions at which it left one out."""
     try:
-        function, arguments = pickle.loads(job)
-        return DONE, function(*arguments)
+        function, arguments, left_out = pickle.loads(job)
+        held |= {i: argument for i, argument in enumerate(arguments) if isinstance(argument, Shared)}
+        arguments = [held[i] if i in left_out else argument for i, argument in enumerate(arguments)]
+        return DONE, function(*(argument.value if isinstance(argument, Shared) else argument for argument in arguments))
     except (ArieteError, OSError) as error:
         return FAILED, error
     except Exception:

@@ -89,6 +89,16 @@ class Project:
 
         return read
 
+    def writer(self, function: str, *arguments: int) -> Callable[[float], None]:
+        """As `call` with a last argument that is a double, made ready for use in every run."""
+        target, ready = getattr(_library(), f"EN_{function}"), (self._handle, *map(int, arguments))
+
+        def write(value: float) -> None:
+            if code := target(*ready, ctypes.c_double(value)):
+                self._checked(code)
+
+        return write
+
     @cached_property
     def units(self) -> Units:
         return Units(_FLOW_UNITS[self.get("getflowunits", kinds="i")])

@@ -1,6 +1,7 @@
 """What an EPANET model gives at the places and times of measurements. The project stays open between runs."""
 
-import pickle
+import math
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 
@@ -33,8 +34,7 @@ class Outline:
 class Observing:
     """The project is opened again whenever this changes."""
 
-    file: bytes
-    """A pickled `InpFile`, which is quick to send and to compare."""
+    file: InpFile
     handles: tuple[tuple[str, str, int], ...]
     """Of the cells that each run sets."""
     tests: tuple[SteadyTest, ...]
@@ -49,90 +49,107 @@ def outline(file: InpFile) -> Outline:
 
 def observe_epanet(job: Observing, amounts: list[float], series: tuple[Series, ...]) -> Floats:
     """The simulated value for each measured one, series after series."""
-    if job not in _open:
-        while _open:
-            _open.popitem()[1].stack.close()
-        _open[job] = _Session(job)
-    session = _open[job]
-    session.set(amounts)
-    return session.observe(series)
+    if _open and _open[0].job is not job and _open[0].job != job:
+        _open.pop().stack.close()
+    if not _open:
+        _open.append(_Session(job))
+    _open[0].set(amounts)
+    return _open[0].observe(series)
+
+
+@dataclass(frozen=True)
+class _Gauge:
+    """A value in SI is (what the engine gives − datum) · size."""
+
+    read: Callable[[], float]
+    datum: float
+    size: float
+    gradual: bool
+    """A tank's level changes evenly between solutions; all else holds until the next."""
 
 
 class _Session:
     def __init__(self, job: Observing) -> None:
         self.job, self.stack = job, ExitStack()
-        self.project = project = self.stack.enter_context(open_project(pickle.loads(job.file)))
-        self.units = project.units
+        self.project = project = self.stack.enter_context(open_project(job.file))
+        self.gauges: dict[tuple[str, str], _Gauge] = {}
         self.nodes, self.links = (
             {name: i + 1 for i, name in enumerate(project.ids(kind))} for kind in ("node", "link")
         )
-        self.held: dict[tuple[str, str, int], float] = {}
+        self.writers = [self._writer(*handle) for handle in job.handles]
+        self.held = [math.nan] * len(job.handles)
         self.drawn: dict[str, int] = {}
         for name in {condition.id for test in job.tests for condition in test}:
             project.call("adddemand", self.nodes[name], 0.0, b"", b"")  # with no pattern
             self.drawn[name] = project.get("getnumdemands", self.nodes[name], kinds="i")
 
     def set(self, amounts: list[float]) -> None:
-        project = self.project
-        for handle, amount in zip(self.job.handles, amounts, strict=True):
-            if self.held.get(handle) == amount:
-                continue
-            (target, name, which), self.held[handle] = handle, amount
-            if target in _LINK_VALUES:
-                project.call("setlinkvalue", self.links[name], _LINK_VALUES[target], max(amount, _LEAST))
-            elif target == "demand":
-                project.call("setbasedemand", self.nodes[name], which, amount)
-            else:
-                project.call("setnodevalue", self.nodes[name], NodeValue.EMITTER, amount)
+        for i, (amount, write) in enumerate(zip(amounts, self.writers, strict=True)):
+            if amount != self.held[i]:
+                write(amount)
+                self.held[i] = amount
+
+    def _writer(self, target: str, name: str, which: int) -> Callable[[float], None]:
+        if target == "demand":
+            return self.project.writer("setbasedemand", self.nodes[name], which)
+        if target == "emitter":
+            return self.project.writer("setnodevalue", self.nodes[name], NodeValue.EMITTER)
+        write = self.project.writer("setlinkvalue", self.links[name], _LINK_VALUES[target])
+        return lambda amount: write(amount if amount > _LEAST else _LEAST)
 
     def observe(self, series: tuple[Series, ...]) -> Floats:
-        ends = [each.times[-1] for each in series if not each.steady]
-        times, timed = self._run(series, max(ends), ()) if ends else (np.zeros(0), np.zeros((0, len(series))))
-        steady = np.array([self._run(series, 0, test)[1][0] for test in self.job.tests])
+        gauges = [self._gauge(each.id, each.quantity) for each in series]
+        readers, ends = [gauge.read for gauge in gauges], [each.times[-1] for each in series if not each.steady]
+        times, timed = self._run(readers, float(max(ends)), ()) if ends else (np.zeros(0), np.zeros((0, len(series))))
+        steady = np.array([self._run(readers, 0, test)[1][0] for test in self.job.tests])
         found = []
-        for i, each in enumerate(series):
+        for i, (each, gauge) in enumerate(zip(series, gauges, strict=True)):
             if each.steady:
                 values = steady[each.times.astype(int), i]
-            elif each.quantity != "flow" and self.project.node_type(self.nodes[each.id]) == NodeType.TANK:
+            elif gauge.gradual:
                 values = np.interp(each.times, times, timed[:, i])
-            else:  # the engine holds each solution until the next
-                values = timed[np.searchsorted(times, each.times + 0.5) - 1, i]
-            found.append(self._in_si(each, values))
+            else:
+                values = timed[times.searchsorted(each.times + 0.5) - 1, i]
+            found.append((values - gauge.datum) * gauge.size)
         return np.concatenate(found)
 
-    def _run(self, series: tuple[Series, ...], until: float, test: SteadyTest) -> tuple[Floats, Floats]:
+    def _gauge(self, name: str, quantity: str) -> _Gauge:
+        if (name, quantity) in self.gauges:
+            return self.gauges[name, quantity]
         project = self.project
-        unit = self.units["flow"].size * project.option(Option.DEMAND_MULTIPLIER)
+        if quantity == "flow":
+            read = project.reader("getlinkvalue", self.links[name], LinkValue.FLOW)
+            gauge = _Gauge(read, 0.0, project.units["flow"].size, False)
+        else:
+            node = self.nodes[name]
+            datum = 0.0 if quantity == "head" else project.node(node, NodeValue.ELEVATION)
+            gravity = project.option(Option.SPECIFIC_GRAVITY) if quantity == "pressure" else 1.0
+            read, is_tank = (
+                project.reader("getnodevalue", node, NodeValue.HEAD),
+                project.node_type(node) == NodeType.TANK,
+            )
+            gauge = _Gauge(read, datum, gravity * project.units["length"].size, is_tank)
+        return self.gauges.setdefault((name, quantity), gauge)
+
+    def _run(self, readers: list[Callable[[], float]], until: float, test: SteadyTest) -> tuple[Floats, Floats]:
+        project = self.project
         for name, category in self.drawn.items():
             flow = sum(c.value if c.quantity == "demand" else -c.value for c in test if c.id == name)
+            unit = project.units["flow"].size * project.option(Option.DEMAND_MULTIPLIER)
             project.call("setbasedemand", self.nodes[name], category, flow / unit)
-        readers = [
-            project.reader("getlinkvalue", self.links[each.id], LinkValue.FLOW)
-            if each.quantity == "flow"
-            else project.reader("getnodevalue", self.nodes[each.id], NodeValue.HEAD)
-            for each in series
-        ]
         solve, advance = project.reader("runH", kind="l"), project.reader("nextH", kind="l")
         project.call("initH", 10)
         times, samples = [], []
         while True:
             times.append(solve())
-            samples.append([read() for read in readers])
+            samples += [read() for read in readers]
             if times[-1] >= until:
-                break
+                return np.array(times, dtype=float), np.array(samples).reshape(len(times), -1)
             if not advance():
                 raise SimulationError(
                     f"{project.name}: EPANET could not balance the network at {times[-1] / HOUR:.2f} h."
                 )
-        return np.array(times, dtype=float), np.array(samples)
-
-    def _in_si(self, series: Series, values: Floats) -> Floats:
-        if series.quantity == "flow":
-            return values * self.units["flow"].size
-        if series.quantity != "head":
-            values = values - self.project.node(self.nodes[series.id], NodeValue.ELEVATION)
-        gravity = self.project.option(Option.SPECIFIC_GRAVITY) if series.quantity == "pressure" else 1.0
-        return values * gravity * self.units["length"].size
 
 
-_open: dict[Observing, _Session] = {}
+_open: list[_Session] = []
+"""At most one, in each child process."""

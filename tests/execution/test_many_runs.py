@@ -1,5 +1,6 @@
 """A fit gives one result, however its runs are shared out, lost or resumed."""
 
+import operator
 import os
 import socket
 import sqlite3
@@ -21,6 +22,7 @@ from ariete.execution.cluster import ClusterExecutor
 from ariete.execution.jobs import CrashError, Executor
 from ariete.execution.journal import NAME, Journal
 from ariete.execution.progress import watching
+from ariete.execution.shared import Shared
 from ariete.plugin import run
 from ariete.plugin.opening import open_study
 from ariete.plugin.stages.calibration import pose
@@ -120,3 +122,15 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_result(tmp_path, exe
         with ClusterExecutor(cluster.scheduler_address) as far:
             assert isinstance(dict(far.completed(partial(os._exit), [(3,)]))[0], CrashError)
     assert not victims and fitted(remote).equals(fitted(calibrate(executor, model, seen, parameters, max_runs=30)))
+
+
+def test_a_shared_argument_reaches_each_job_but_travels_once():
+    first, second = Shared([1, 2]), Shared([3])
+    with Executor(1) as executor:
+        # The child's own copy grows, which it would not if each job brought another.
+        assert executor.map(operator.iadd, [(first, [7]), (first, [8]), (second, [9]), (first, [])]) == [
+            [1, 2, 7],
+            [1, 2, 7, 8],
+            [3, 9],
+            [1, 2],
+        ]

@@ -1,6 +1,5 @@
 """An EPANET model as the subject of a fit."""
 
-import pickle
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -11,6 +10,7 @@ from ....adapters.epanet.model import in_child
 from ....adapters.epanet.observing import Observing, observe_epanet, outline
 from ....adapters.epanet.parameters import TARGETS, cells_by_id, members, with_places
 from ....calibration.problem import Target, Values
+from ....execution.shared import Shared
 from ...study.calibration import ParameterTable
 from ...study.ids import Ids
 from ..context import Context
@@ -54,15 +54,15 @@ class EpanetSubject(Subject):
             self.initials.append(0.0 if wear else initial)
 
     @cached_property
-    def _observing(self) -> Observing:
+    def _shared(self) -> tuple[Shared, Shared]:
         handles = tuple(cell.handle for group in self.groups for cell in group.cells if cell.handle)
-        return Observing(pickle.dumps(replace(self.file)), handles, self.tests)
+        return Shared(Observing(self.file, handles, self.tests)), Shared(self.series)
 
     def job(self, values: Values | None) -> Sequence[Any]:
-        wanted, observing = amounts(self.groups, values), self._observing
+        wanted, (observing, series) = amounts(self.groups, values), self._shared
         if in_file := [(cell, amount) for cell, amount in wanted if not cell.handle]:
-            observing = replace(observing, file=pickle.dumps(with_amounts(self.file, in_file)))
-        return observing, [amount for cell, amount in wanted if cell.handle], self.series
+            observing = replace(observing.value, file=with_amounts(self.file, in_file))
+        return observing, [amount for cell, amount in wanted if cell.handle], series
 
     def adopt(self, values: Values, targets: Sequence[Target]) -> dict[str, bytes]:
         self.context.file = with_amounts(self.file, amounts(self.groups, values))
