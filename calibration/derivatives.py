@@ -1,5 +1,7 @@
 """How the residuals change with the parameters, by differences that are wide enough for an engine's noise."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..hydraulics.curves import Floats
@@ -7,6 +9,8 @@ from .runs import Runs
 
 STEP = 0.01
 """As a share of the span of the bounds."""
+WIDE_STEP = 0.08
+"""For an engine that jitters."""
 _WIDEST = 0.25
 
 
@@ -16,8 +20,19 @@ def jacobian(runs: Runs, point: Floats, central: bool, step: float = STEP) -> Fl
     columns = _along(runs, point, steps, central)
     flat = np.flatnonzero(~columns.any(axis=0))
     if 0 < 2 * len(flat) <= runs.left:
-        columns[:, flat] = _along(runs, point, 8 * steps[flat], True)
+        columns[:, flat] = _along(runs, point, min(8, 0.5 / step) * steps[flat], True)
     return columns
+
+
+def jitter(runs: Runs, point: Floats, slopes: Floats) -> Floats:
+    """For each run close by, a row of how far its residuals lie from what the slopes predict."""
+    if runs.left >= 4 * len(point) - 2:  # the search's own last runs are too close together to meet much of it
+        jacobian(runs, point, True, STEP)
+    (here,) = runs.residuals([point])
+    assert here is not None
+    return np.array([there - here - slopes @ (at - point) for at, there in runs.near(point, 1.1 * STEP)]).reshape(
+        -1, len(here)
+    )
 
 
 def refined(runs: Runs, point: Floats, first: Floats) -> Floats:
@@ -28,10 +43,13 @@ def refined(runs: Runs, point: Floats, first: Floats) -> Floats:
     """
     _, strengths, directions = np.linalg.svd(np.linalg.qr(first, mode="r"))
     strengths = np.pad(strengths, (0, len(point) - len(strengths)))
-    weak = strengths < 0.2 * strengths[0]
+    # Jitter can make two equal columns look quite unlike.
+    weak = strengths < (0.8 if runs.problem.response == "jitters" else 0.2) * strengths[0]
     if not 0 < 2 * weak.sum() <= runs.left:
         return first
     lengths = STEP * strengths[0] / np.maximum(strengths[weak], STEP * strengths[0] / _WIDEST)
+    if runs.problem.response == "jitters":
+        lengths[:] = _WIDEST
     along = first @ directions.T
     again = _along(runs, point, directions[weak] * lengths[:, None], True)
     along[:, weak] = np.where(again.any(axis=0), again, along[:, weak])
@@ -41,27 +59,31 @@ def refined(runs: Runs, point: Floats, first: Floats) -> Floats:
 
 def _along(runs: Runs, point: Floats, steps: Floats, central: bool) -> Floats:
     """The slope along each row of `steps`, which are cut short at the bounds. Zero where no run succeeds."""
-    ahead, behind = (np.array([_room(point, sense * step) for step in steps]) for sense in (1, -1))
-    if not central:
-        ahead, behind = ahead * (ahead >= behind), behind * (behind > ahead)
-    # A sliver of a step holds only noise.
-    shares = np.concatenate([ahead * (ahead > 0.2 * behind), -behind * (behind > 0.2 * ahead)])
-    moves = np.vstack([steps, steps]) * shares[:, None]
-    here, *found = runs.residuals([point, *(point + moves)])
-    assert here is not None
-    columns = np.zeros((len(here), len(steps)))
-    for i, length in enumerate(np.linalg.norm(steps, axis=1)):
-        sides = [
-            (there, shares[j] * length) for j in (i, i + len(steps)) if (there := found[j]) is not None and shares[j]
-        ]
-        slopes = [(there - here) / distance for there, distance in sides]
-        if slopes:
-            columns[:, i] = np.average(slopes, axis=0, weights=[abs(distance) for _, distance in sides])
-        if len(slopes) == 2 and runs.problem.jumps:
-            # A pump that switches across a measurement's time shows on one side only, and is no slope.
-            gentler = np.where(np.abs(slopes[0]) < np.abs(slopes[1]), *slopes)
+    rough = runs.problem.response != "smooth"
+    shares = [_shares(point, step, central, rough) for step in steps]
+    found = iter(
+        runs.residuals([point + share * step for step, own in zip(steps, shares, strict=True) for share in own])
+    )
+    columns = np.zeros((runs.problem.fitted_count, len(steps)))
+    for i, (length, own) in enumerate(zip(np.linalg.norm(steps, axis=1), shares, strict=True)):
+        line = [(share * length, there) for share in own if (there := next(found)) is not None]
+        if len(line) > 1:
+            columns[:, i] = (line[-1][1] - line[0][1]) / (line[-1][0] - line[0][0])
+        if len(line) == 3 and rough:
+            # Jitter, or a pump that switches across a measurement's time, shows in one part only, and is no slope.
+            first, second = ((b - a) / (end - start) for (start, a), (end, b) in pairwise(line))
+            gentler = np.where(np.abs(first) < np.abs(second), first, second) * (first * second > 0)
             columns[:, i] = np.where(np.abs(columns[:, i]) > 2 * np.abs(gentler), gentler, columns[:, i])
     return columns
+
+
+def _shares(point: Floats, step: Floats, central: bool, rough: bool) -> list[float]:
+    """Where to run along a step, in ascending order, with the point itself as 0."""
+    ahead, behind = _room(point, step), _room(point, -step)
+    if central and min(ahead, behind) > 0.2 * max(ahead, behind):  # a sliver of a step holds only noise
+        return [-behind, 0.0, ahead]
+    far = ahead if ahead >= behind else -behind
+    return sorted({0.0, far, far / 2 if central and rough else far})
 
 
 def _room(point: Floats, step: Floats) -> float:

@@ -34,6 +34,12 @@ def note_fit_doubts(fit: Fit, notes: Notes) -> None:
         )
     if not fit.sweeps:
         notes.assume(Text("No runs were left for the one-at-a-time curves."), "calibration.max_runs")
+    if fit.uncertainty.jittery:
+        notes.warn(
+            Text(
+                "SWMM's results jitter as the parameters change slightly, which widens the intervals. Try a shorter ROUTING_STEP."
+            )
+        )
     if fit.uncertainty.from_accuracy:
         notes.warn(
             Text("There are too few measurements to show their scatter, so the intervals rest on the stated accuracy.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..hydraulics.curves import Floats
 from ..hydraulics.errors import SimulationError
-from .derivatives import jacobian, refined
+from .derivatives import STEP, WIDE_STEP, jacobian, jitter, refined
 from .problem import Problem, Values
 from .runs import Runs
 from .search import search
@@ -40,23 +40,28 @@ def fit(runs: Runs, seed: int) -> Fit:
         raise SimulationError(f"the model fails as it stands, before any value is changed: {runs.errors[None]}")
     central = limit >= 10 * count
     for_intervals = 1 + (4 * count - 2 if limit >= 20 * count else 2 * count if central else count)
+    jitters = problem.response == "jitters"
+    for_intervals += 2 * count * (jitters and limit >= 20 * count)
     for_sweeps = SWEEP_POINTS * count if limit >= 70 * count else 0
     runs.limit = limit - for_intervals - for_sweeps
     found = search(runs, seed)
     runs.limit = limit
 
-    point, slopes = found.point, jacobian(runs, found.point, central)
+    step = WIDE_STEP if jitters else STEP
+    point, slopes = found.point, jacobian(runs, found.point, central, step)
     # A parameter that changes nothing goes back to where it was, not where the search happened to leave it.
     home = np.where(slopes.any(axis=0), point, problem.start)
     if runs.left and runs.cost([home])[0] <= runs.cost([point])[0] * (1 + 1e-9):
         point = home
+    noise = jitter(runs, point, slopes) if jitters else np.zeros((0, len(slopes)))
     slopes = refined(runs, point, slopes)
     (after,) = runs.simulated([values := problem.values(point)])
     assert after is not None
-    uncertainty = assess(problem, point, problem.residuals(after), slopes)
+    uncertainty = assess(problem, point, problem.residuals(after), slopes, noise)
     points = min(runs.left // count, SWEEP_POINTS)
     sweeps = one_at_a_time(runs, point, points) if points >= 3 else []
-    return Fit(problem, values, before, after, found.converged, uncertainty, sweeps)
+    bettered = min(cost for trial, cost in runs.costs.items() if trial) < 0.8 * runs.costs[values] - 1
+    return Fit(problem, values, before, after, found.converged and not bettered, uncertainty, sweeps)
 
 
 def widened(found: Fit, resolutions: Sequence[float]) -> Fit:

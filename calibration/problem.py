@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ from ..adapters.measured import Series
 from ..hydraulics.curves import Floats
 
 Values = tuple[float, ...]
+Response = Literal["smooth", "jumps", "jitters"]
+"""To a slight change of the parameters: controls make single values jump, and a stepping engine makes many jitter."""
 _WIDE = 100
 """Bounds this many times apart are searched on a logarithmic scale."""
 
@@ -62,16 +64,22 @@ class Problem:
     """Run in a child: gives the simulated value for each measured one, series after series."""
     job: Callable[[Values | None], Sequence[Any]]
     """Its arguments for these values; for `None`, for the model as it stands."""
-    jumps: bool = False
-    """Controls make single simulated values jump as the parameters change."""
+    response: Response = "smooth"
 
     def values(self, point: Floats) -> Values:
         """A point lies in the unit cube that the bounds span."""
         return tuple(parameter.value(float(share)) for parameter, share in zip(self.parameters, point, strict=True))
 
+    def point(self, values: Values) -> Floats:
+        return np.array([parameter.share(value) for parameter, value in zip(self.parameters, values, strict=True)])
+
     @property
     def start(self) -> Floats:
-        return np.array([parameter.share(parameter.initial) for parameter in self.parameters])
+        return self.point(tuple(parameter.initial for parameter in self.parameters))
+
+    @property
+    def fitted_count(self) -> int:
+        return int(self._columns[2].sum())
 
     def by_series(self, simulated: Floats) -> list[Floats]:
         return np.split(simulated, np.cumsum([len(target.fitted) for target in self.targets])[:-1])

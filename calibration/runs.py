@@ -60,6 +60,13 @@ class Runs:
             found |= self._run(batch)
         return [found[trial] for trial in trials]
 
+    def near(self, point: Floats, radius: float) -> list[tuple[Floats, Floats]]:
+        """The points and residuals of the runs in memory that lie within `radius`, and that did not fail."""
+        done = (
+            (self.problem.point(trial), found) for trial, found in self._kept.items() if trial and found is not None
+        )
+        return [(at, self.problem.residuals(found)) for at, found in done if np.abs(at - point).max() <= radius]
+
     def _afford(self, trials: Sequence[Values | None]) -> None:
         if (new := len(set(trials) - self.costs.keys())) and new > self.left:
             raise OutOfRunsError

@@ -1,4 +1,4 @@
-"""Looks for the best fit: a sample of the whole box, least squares from several starts, and evolution if they differ.
+"""Looks for the best fit: a sample of the whole box, descents from several starts, then a search for deeper valleys.
 
 No choice depends on the order in which runs finish, so a seed gives one result whatever the number of workers.
 """
@@ -12,12 +12,14 @@ import numpy as np
 
 from ..hydraulics.curves import Floats
 from ..hydraulics.errors import SimulationError
-from .derivatives import STEP, jacobian
+from .derivatives import STEP
+from .descent import leap, polish
 from .runs import OutOfRunsError, Runs
 
 _APART = 0.15
 """Starts differ by this share of some parameter's span."""
-_SAME = 0.01
+_LINE_POINTS = 5
+_SAME = 0.02
 """Two descents whose costs are this close have found one minimum."""
 
 
@@ -40,25 +42,51 @@ def search(runs: Runs, seed: int) -> Found:
         raise SimulationError(
             f"every trial run failed. Check the parameters' bounds. The first: {next(iter(runs.errors.values()))}"
         )
-    starts: list[Floats] = []
-    for i in np.argsort(costs, kind="stable"):
-        if np.isfinite(costs[i]) and len(starts) < 3 and all(np.abs(points[i] - s).max() > _APART for s in starts):
-            starts.append(points[i])
+    ends: list[Floats] = []
+    with _share(runs, 0.85 if thorough else 0.7), suppress(OutOfRunsError):
+        with _share(runs, 0.5 if thorough else 1.0):
+            for start in _starts(points, costs):
+                if not _agree(runs, ends, costs):
+                    ends.append(leap(runs, start))
+        if thorough:
+            leap(runs, _best(runs))
+            _scan(runs, rng)
+        if runs.left >= 40 * count and not _agree(runs, ends, costs):
+            with _share(runs, 0.7):
+                _evolve(runs, rng)
+            leap(runs, _best(runs))
+    before = runs.cost([_best(runs)])[0]
+    stopped = polish(runs, _best(runs), thorough)
+    # Two descents that met, and that the last steps hardly bettered, had settled too.
+    settled = _agree(runs, ends, costs) and runs.cost([_best(runs)])[0] > (1 - _SAME) * before
+    return Found(_best(runs), stopped or bool(settled))
 
-    ends: list[Found] = []
-    for start in starts:
-        if not ends or (runs.left >= 4 * (count + 1) and not _agree(runs, ends, costs)):
-            with _share(runs, (0.3 if ends else 0.5) if thorough else 1.0):
-                ends.append(_descend(runs, start, thorough))
-    if thorough and not _agree(runs, ends, costs):
-        with _share(runs, 0.6):
-            _evolve(runs, rng)
-    best = _best(runs)
-    if any(end.converged and runs.cost([end.point])[0] <= (1 + 1e-4) * runs.cost([best])[0] for end in ends):
-        return Found(best, True)
-    settled = any(end.converged and np.abs(end.point - best).max() < 2 * STEP for end in ends)
-    last = _descend(runs, best, thorough)
-    return Found(_best(runs), settled or last.converged)
+
+def _starts(points: Floats, costs: Floats) -> list[Floats]:
+    """The best few that lie apart. The first point is the model's own, which its maker had reasons for: it comes second."""
+    order = np.argsort(costs, kind="stable").tolist()
+    starts: list[Floats] = []
+    for i in (order[0], 0, *order[1:]):
+        if np.isfinite(costs[i]) and all(np.abs(points[i] - start).max() > _APART for start in starts):
+            starts.append(points[i])
+    return starts[:4]
+
+
+def _scan(runs: Runs, rng: np.random.Generator) -> None:
+    """Try each parameter alone across its bounds, and descend from the most promising place, until that fails twice."""
+    count, idle = len(runs.problem.parameters), 0
+    while idle < 2:
+        best = _best(runs)
+        before, lines = runs.cost([best])[0], np.tile(best, (count, _LINE_POINTS, 1))
+        for j in range(count):
+            lines[j, :, j] = (np.arange(_LINE_POINTS) + rng.random()) / _LINE_POINTS
+        costs = runs.cost(points := lines.reshape(-1, count))
+        costs[(np.abs(points - best).max(axis=1) < 0.1) & (costs >= before)] = np.inf  # the same valley
+        if np.isfinite(costs.min()):
+            leap(runs, points[costs.argmin()])
+        if runs.cost([_best(runs)])[0] < 0.9 * before:
+            leap(runs, _best(runs))
+        idle = 0 if runs.cost([_best(runs)])[0] < (1 - _SAME) * before - 1e-9 else idle + 1
 
 
 @contextmanager
@@ -73,71 +101,17 @@ def _share(runs: Runs, share: float) -> Iterator[None]:
 
 def _ranked(runs: Runs) -> list[Floats]:
     trials = sorted((t for t, cost in runs.costs.items() if t and math.isfinite(cost)), key=lambda t: runs.costs[t])
-    return [np.array([p.share(value) for p, value in zip(runs.problem.parameters, t, strict=True)]) for t in trials]
+    return [runs.problem.point(t) for t in trials]
 
 
 def _best(runs: Runs) -> Floats:
     return _ranked(runs)[0]
 
 
-def _agree(runs: Runs, ends: list[Found], sampled: Floats) -> bool:
-    costs = np.sort(runs.cost(end.point for end in ends))
+def _agree(runs: Runs, ends: list[Floats], sampled: Floats) -> bool:
+    costs = np.sort(runs.cost(ends))
     # With data that have no noise both costs vanish, and their ratio says nothing.
     return len(costs) > 1 and costs[1] - costs[0] <= _SAME * costs[0] + 1e-8 * np.median(sampled[np.isfinite(sampled)])
-
-
-def _descend(runs: Runs, start: Floats, central: bool) -> Found:
-    """Bounded least squares. Where there are jumps, first with a loss that lets the few values past one go."""
-    from scipy.optimize import least_squares
-
-    (first,) = runs.residuals([start])
-    assert first is not None
-    best, least = start, float(first @ first)
-
-    def residuals(shifted: Floats) -> Floats:
-        nonlocal best, least
-        (found,) = runs.residuals([shifted - 1])
-        if found is not None and (cost := float(found @ found)) < least:
-            best, least = shifted - 1, cost
-        return np.full(len(first), np.inf) if found is None else found
-
-    def descend(point: Floats, step: float, loss: str = "linear") -> Floats:
-        # scipy sizes its first step by the start's distance from 0, so the cube is moved to lie from 1 to 2.
-        if not np.isfinite(here := residuals(inside := 1 + np.clip(point, 1e-9, 1 - 1e-9))).all():
-            return point
-        with np.errstate(all="ignore"), suppress(_FlatError):
-            return (
-                -1
-                + least_squares(
-                    residuals,
-                    inside,
-                    lambda shifted: _sloping(jacobian(runs, shifted - 1, central, step)),  # pyright: ignore[reportArgumentType]
-                    bounds=(1, 2),
-                    ftol=min(0.02 / len(first), 1e-4) if loss == "linear" else 1e-2,
-                    xtol=1e-4,
-                    gtol=1e-14,
-                    loss=loss,
-                    f_scale=max(1.5 * float(np.median(np.abs(here))), 1e-6),
-                ).x
-            )
-        return point
-
-    try:
-        point = descend(start, STEP, "cauchy") if runs.problem.jumps and central else start
-        descend(point, STEP)
-    except OutOfRunsError:
-        return Found(best, False)
-    return Found(best, True)
-
-
-class _FlatError(Exception):
-    """No parameter changes anything here, so there is no way down."""
-
-
-def _sloping(slopes: Floats) -> Floats:
-    if not slopes.any():
-        raise _FlatError
-    return slopes
 
 
 def _evolve(runs: Runs, rng: np.random.Generator) -> None:

@@ -31,7 +31,7 @@ class Indices:
 
 def misfit(runs: Runs, costs: Floats) -> Floats:
     """The root mean square of the residuals, in units of their accuracy."""
-    return np.sqrt(costs / sum(target.fitted.sum() for target in runs.problem.targets))
+    return np.sqrt(costs / runs.problem.fitted_count)
 
 
 def one_at_a_time(runs: Runs, point: Floats, points: int) -> list[Sweep]:

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ..hydraulics.curves import Floats
+from .descent import damped_step
 from .problem import Problem
 from .student import student_95
 
@@ -40,10 +41,16 @@ class Uncertainty:
     """How many independent values the fitted ones are worth."""
     from_accuracy: bool
     """There are too few to show their scatter, so the stated accuracy stands in for it."""
+    jittery: bool
+    """The engine's jitter, more than the measurements, sets some interval."""
 
 
-def assess(problem: Problem, point: Floats, residuals: Floats, slopes: Floats) -> Uncertainty:
-    """The sandwich covariance of weighted least squares, with each series' residuals as a first-order autoregression."""
+def assess(problem: Problem, point: Floats, residuals: Floats, slopes: Floats, noise: Floats) -> Uncertainty:
+    """The sandwich covariance of weighted least squares, with each series' residuals as a first-order autoregression.
+
+    The rows of `noise` are samples of the engine's jitter. The intervals also allow for how far that would move the
+    fit, and for how far the slopes say that the search stopped short.
+    """
     count, norms = len(point), np.linalg.norm(slopes, axis=0)
     live = norms > max(1e-7 * norms.max(), 1e-9)
     unit = slopes / np.where(live, norms, np.inf)
@@ -56,6 +63,9 @@ def assess(problem: Problem, point: Floats, residuals: Floats, slopes: Floats) -
     deviations = np.sqrt(np.maximum(np.diag(covariance), 0))
     halves = np.maximum(deviations * student_95(math.inf if from_accuracy else max(independent - live.sum(), 2)), _NEAR)
 
+    moved = np.abs(noise @ influence).max(axis=0, initial=0.0)
+    jittery = bool((moved > halves)[shares >= _CONFOUNDED].any())
+    halves = np.hypot(halves, moved) + _still_to_go(point, residuals, slopes)
     estimates = []
     for j, parameter in enumerate(problem.parameters):
         verdict: Verdict = "weak" if 2 * halves[j] > _WEAK else "identifiable"
@@ -70,7 +80,14 @@ def assess(problem: Problem, point: Floats, residuals: Floats, slopes: Floats) -
     correlations = covariance / np.outer(scale, scale)
     correlations = np.where(np.isnan(correlations) & (np.abs(mixes) > 0.1), -np.sign(mixes), correlations)
     np.fill_diagonal(correlations, 1.0)
-    return Uncertainty(tuple(estimates), np.clip(correlations, -1, 1), independent, from_accuracy)
+    return Uncertainty(tuple(estimates), np.clip(correlations, -1, 1), independent, from_accuracy, jittery)
+
+
+def _still_to_go(point: Floats, residuals: Floats, slopes: Floats) -> Floats:
+    """The length of the Gauss–Newton step within the bounds, which is nothing at the floor of a smooth valley."""
+    if not slopes.any():
+        return np.zeros(len(point))
+    return np.abs(damped_step(slopes, residuals, -point, 1 - point))
 
 
 def _imitation(columns: Floats, j: int) -> Floats:

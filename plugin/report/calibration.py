@@ -51,7 +51,7 @@ def calibration_section(fit: Fit, tables: Mapping[str, pd.DataFrame]) -> Section
 
 
 def _evidence(fit: Fit) -> Text:
-    count = sum(int(target.fitted.sum()) for target in fit.problem.targets)
+    count = fit.problem.fitted_count
     if round(fit.uncertainty.independent) >= count:
         return Text("The fit uses {count} measured values, whose errors appear to be independent.", count=count)
     return Text(

@@ -79,7 +79,7 @@ def pose(context: Context, table: CalibrationTable) -> tuple[Subject, Problem]:
         Parameter(given.title, *given.bounds, as_written(own) if given.initial is None else given.initial)
         for given, own in zip(table.parameters, subject.initials, strict=True)
     )
-    return subject, Problem(parameters, tuple(targets), subject.observe, subject.job, subject.jumps)
+    return subject, Problem(parameters, tuple(targets), subject.observe, subject.job, subject.response)
 
 
 def _kind(context: Context, table: CalibrationTable) -> type[Subject]:

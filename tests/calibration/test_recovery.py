@@ -356,3 +356,58 @@ def test_a_flow_is_read_at_its_own_times_where_a_long_run_thins_its_series(monke
     scenario = Scenario((ValveMove(link="V", start=1),), duration=2, time_step=0.01)
     flows = observe_surge(network, scenario, [Series("V", "flow", np.array([0.9, 1.1]), np.zeros(2))])
     assert flows == pytest.approx([0.01, 0], abs=1e-6)
+
+
+def test_a_fit_passes_the_jumps_of_a_pump_that_switches_at_other_hours(tmp_path, executor):
+    """Two of the four parameters are truly 0, and the pump's own flow is among the measurements."""
+    import wntr
+
+    network = wntr.network.WaterNetworkModel(str(WNTR_MODELS / "Net3.inp"))
+    network.options.time.duration, network.options.hydraulic.demand_multiplier = 17 * 3600, 1.08
+    for _, pipe in network.pipes():
+        pipe.roughness *= 0.85
+    truth, rng = wntr.sim.EpanetSimulator(network).run_sim(str(tmp_path / "truth")), np.random.default_rng(1)
+    rows = [
+        (t, n, "pressure_m", p + rng.normal(0, 0.1))
+        for n in ("123", "169", "247")
+        for t, p in truth.node["pressure"][n].items()
+    ]
+    rows += [(t, "335", "flow_l_s", 1e3 * q + rng.normal(0, 5)) for t, q in truth.link["flowrate"]["335"].items()]
+    parameters = [
+        {"target": "roughness", "mode": "factor", "bounds": [0.6, 1.3]},
+        {"target": "demand", "mode": "factor", "bounds": [0.7, 1.3]},
+        {"target": "minor_loss", "ids": ["60"], "bounds": [0, 10]},
+        {"target": "pump_wear", "ids": ["335"], "bounds": [0, 0.3]},
+    ]
+    table = fitted(calibrate(executor, WNTR_MODELS / "Net3.inp", long_table(tmp_path / "seen.csv", rows), parameters))
+    assert_holds(table, {"roughness": 0.85, "demand": 1.08}, 0.03)  # the noise leaves about 2 % along their trade-off
+
+
+def sloshing(folder, losses, name):
+    """Three drowned pipes that start empty, on a step so long that SWMM's results jitter."""
+    return swmm(
+        folder,
+        name=name,
+        end="02:00:00",
+        options="ROUTING_STEP 5",
+        junctions="J1 31.1 5 | J2 30.95 5 | J3 30.8 5",
+        outfalls="OUT 30.65 FIXED 31.7",
+        conduits="A J1 J2 90 0.013 0 0 | B J2 J3 90 0.013 0 0 | C J3 OUT 90 0.013 0 0",
+        xsections="A CIRCULAR 0.45 0 0 0 | B CIRCULAR 0.6 0 0 0 | C CIRCULAR 0.6 0 0 0",
+        losses=losses,
+        inflows="J1 FLOW STORM | J2 FLOW STORM",
+        timeseries="STORM 0:00 0 | STORM 0:40 130 | STORM 1:20 10 | STORM 2:00 0",
+    )
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_engines_jitter_does_not_pass_for_information(tmp_path, executor, seed):
+    probes = tuple((node, "depth") for node in ("J1", "J2", "J3"))
+    seen = swmm_rows(executor, sloshing(tmp_path, "B 1.0 0.6 0", "truth.inp"), probes, np.arange(600, 7000, 120), 0.003)
+    ends = [
+        {"target": "k_outlet", "ids": ["J2"], "bounds": [0, 3]},
+        {"target": "k_inlet", "ids": ["J3"], "bounds": [0, 3]},
+    ]
+    table = fitted(calibrate(executor, sloshing(tmp_path, "", "model.inp"), seen, ends, max_runs=70, seed=seed))
+    assert not table.identifiable.any()
+    assert (table.lower_95 <= [1.0, 0.6]).all() and (table.upper_95 >= [1.0, 0.6]).all()

@@ -29,7 +29,7 @@ _KINDS = {
 class EpanetSubject(Subject):
     targets = TARGETS
     level_accuracy = 0.1
-    jumps = True
+    response = "jumps"
     observe = staticmethod(observe_epanet)  # pyright: ignore[reportAssignmentType]
 
     def __init__(self, context: Context, parameters: Sequence[ParameterTable]) -> None:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from ....adapters.cells import Cell, Group
 from ....adapters.measured import Frame, Series, SteadyTest
-from ....calibration.problem import Target, Values
+from ....calibration.problem import Response, Target, Values
 from ....hydraulics.curves import Floats
 from ....hydraulics.errors import SettingError
 from ....hydraulics.notes import Text
@@ -22,7 +22,7 @@ class Subject(ABC):
     targets: ClassVar[tuple[str, ...]]
     level_accuracy: ClassVar[float]
     """In metres, for a series whose own is not stated."""
-    jumps: ClassVar[bool] = False
+    response: ClassVar[Response] = "smooth"
 
     frame: Frame
     duration: float

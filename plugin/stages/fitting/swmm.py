@@ -26,6 +26,7 @@ _AT_MANHOLES = ("k_inlet", "k_outlet", "rig_factor")
 class SwmmSubject(Subject):
     targets = (*_AT_MANHOLES, *TARGETS)
     level_accuracy = 0.01
+    response = "jitters"
     observe = staticmethod(observe_swmm)  # pyright: ignore[reportAssignmentType]
 
     def __init__(self, context: Context, parameters: Sequence[ParameterTable]) -> None:
