@@ -1,6 +1,7 @@
 """An editor for the sectioned text of SWMM and EPANET models, which keeps every byte it is not asked to change."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,12 +17,19 @@ _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _TOKEN = re.compile(r'"[^"\r\n]*"?|[^ \t\r\n]+')
 _ONLY_SWMM = ("CONDUIT", "SUBCATCHMENT", "XSECT", "OUTFALL", "RAINGAGE", "STORAGE", "TIMESERIES")
 _ONLY_EPANET = ("PIPES", "RESERVOIRS", "TANKS", "VALVES", "DEMANDS", "TIMES]")
+_FREE_TEXT = ("TITLE", "LABEL", "PROFILE", "BACKDROP")
+_JOINER = "\N{NO-BREAK SPACE}"
 _ASCII_UPPER = {c: c - 32 for c in range(ord("a"), ord("z") + 1)}
 
 
 def folded(name: str) -> str:
     """A name as SWMM compares it: without regard to the case of ASCII letters."""
     return name.translate(_ASCII_UPPER)
+
+
+def loosely(name: str, ignore_case: bool) -> str:
+    """A name as people compare it, whichever way its accents are stored."""
+    return unicodedata.normalize("NFC", name.casefold() if ignore_case else name)
 
 
 def quoted(token: str) -> str:
@@ -68,8 +76,10 @@ class InpFile:
         return self.encoding.encode("".join(self.lines))
 
     def engine_text(self) -> str:
-        """With plain line ends, and without the padding that some editors leave at the end."""
+        """With plain line ends, IDs that need no quotes, and none of the padding that some editors leave at the end."""
         lines = [line.rstrip("\r\n\0\x1a") for line in self.lines]
+        for i in (i for i, line in enumerate(lines) if '"' in line and self._aliases):
+            lines[i] = re.sub(r'"([^"]*)"', lambda found: self._for_engine(found[1]) or found[0], lines[i])
         titles = [span for name, span in self._sections if name.startswith("TITLE")]
         # The engines would read the rest of a long line as a line of its own.
         for i in (i for i, line in enumerate(lines) if len(line) > 250 and _too_long(line)):
@@ -79,6 +89,20 @@ class InpFile:
                     f"{self.path}, line {i + 1}: the engine reads at most 1,022 characters of a line. Split it."
                 )
         return "\n".join([*lines, ""])
+
+    def own_id(self, name: str) -> str:
+        """The file's spelling of an ID that the engine gives back."""
+        return name.replace(_JOINER, " ") if folded(name) in self._aliases else name
+
+    def _for_engine(self, token: str) -> str | None:
+        return alias if folded(alias := token.replace(" ", _JOINER)) in self._aliases else None
+
+    @cached_property
+    def _aliases(self) -> frozenset[str]:
+        """Of the IDs in quotes. SWMM refuses one with a space, and EPANET silently misreads the rest of its line."""
+        spans = (span for name, span in self._sections if not name.startswith(_FREE_TEXT))
+        names = (re.match(r'[ \t]*"([^";\t]+)"', self.lines[i]) for span in spans for i in span)
+        return frozenset(folded(name[1].replace(" ", _JOINER)) for name in names if name)
 
     @cached_property
     def engine(self) -> Engine:

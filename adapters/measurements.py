@@ -27,6 +27,7 @@ from .times import clock_seconds
 from .workbooks import is_workbook
 
 MOST_VALUES = 500_000
+_NO_READING = frozenset({-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999})
 _IDS = ("id", "node", "link", "location")
 _REMARKS = ("test", "note", "notes", "comment", "comments")
 _KNOWN = frozenset({*TIME_NAMES, *_IDS, "test", "quantity", "value", "unit"})
@@ -46,7 +47,7 @@ def read_measurements(
         when = _test_numbers(table, len(tests)) if steady else _times(table, source, frame, notes)
         conditions: dict[float, list[Condition]] = {number: [] for number in when.values()} if steady else {}
         meanings: dict[str, tuple[str, float]] = {}
-        for row, name, written, value in _values(table, source):
+        for row, name, written, value in _without_markers(table, _values(table, source), notes):
             if written not in meanings:
                 meanings[written] = _meaning(table, row, written, frame, steady, notes)
             (quantity, size), place = meanings[written], f"{table.path}, line {row.line}"
@@ -124,7 +125,28 @@ def _values(table: DataTable, source: Source) -> Iterator[_Value]:
                 )
             given_unit = row.text(unit)
             stated = plain_name(written).endswith(f"_{plain_name(given_unit)}") if given_unit else True
+            if not stated and "_" in plain_name(written):
+                raise table.error(
+                    row, f'"{written[:40]}" has a unit, and the unit column says "{given_unit[:20]}". Keep one.'
+                )
             yield row, element, written if stated else f"{written} {given_unit}", value
+
+
+def _without_markers(table: DataTable, values: Iterator[_Value], notes: Notes) -> Iterator[_Value]:
+    marked = []
+    for found in values:
+        if found[-1] in _NO_READING:
+            marked.append(found)
+        else:
+            yield found
+    if marked:
+        text = Text(
+            "In {file}, {marker:g} is taken for a logger's mark of a gap, and left out: {lines:line|lines} {lines}.",
+            file=table.path.name,
+            marker=marked[0][-1],
+            lines=list(dict.fromkeys(row.line for row, *_ in marked)),
+        )
+        notes.warn(text)
 
 
 def _meaning(table: DataTable, row: Row, written: str, frame: Frame, steady: bool, notes: Notes) -> tuple[str, float]:

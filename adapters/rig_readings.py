@@ -89,7 +89,8 @@ def _reading(table: DataTable, row: Row, columns: dict[str, int | None]) -> Read
         cure = "Give both heads, or k." if missing[0] in heads and test != "calibration" else "Fill it in."
         raise table.error(row, f"this {test} reading has no {missing[0]}. {cure}")
     for name, value in given.items():
-        if not (least := _NUMBERS[name][2]) <= value <= (most := _NUMBERS[name][3]):
+        least, most = _NUMBERS[name][2:]
+        if not least <= value <= most:
             raise table.error(
                 row, f"{name} is {value:g}, outside {least:g} to {most:g}. Check its unit, or remove the row."
             )

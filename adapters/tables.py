@@ -41,6 +41,7 @@ class DataTable:
     delimiter: str
     """Empty for a workbook."""
     _marks: dict[int | None, set[str]] = field(default_factory=dict, compare=False)
+    _grouping: dict[int, bool] = field(default_factory=dict, compare=False)
 
     def column(self, *names: str) -> int | None:
         """The position of the first of these plain names that the header has."""
@@ -82,11 +83,21 @@ class DataTable:
             if len(marks := self._marks[scope]) == 1:
                 return next(iter(marks))
         cell = row.text(column)
-        if "." in cell and ("," not in marks or self.delimiter in (",", "")):
+        if "." in cell and (self.delimiter in (",", "") or not (marks or self._may_group(column))):
             return "."
         if "," in cell and self.delimiter == ";" and "." not in marks:
             return ","
-        raise self.error(row, f'"{cell}" may be a decimal or thousands. Save the table with decimal points only.')
+        raise self.error(
+            row, f'"{cell}" may be a decimal or thousands. Save the table with decimal points, and no thousands marks.'
+        )
+
+    def _may_group(self, column: int) -> bool:
+        """Whether points may set thousands apart, in a table where no cell shows a decimal mark."""
+        if column not in self._grouping:
+            plain_thousands = any(cell.isdigit() and len(cell) > 3 for row in self.rows for cell in row.cells)
+            whole_numbers = any(row.text(column).isdigit() for row in self.rows)
+            self._grouping[column] = not plain_thousands and (self.delimiter == ";" or whole_numbers)
+        return self._grouping[column]
 
 
 def read_table(
@@ -108,6 +119,8 @@ def table_from_text(path: Path, text: str, known: Collection[str] = ()) -> DataT
     lines = re.split(r"\r\n|\r|\n", text.rstrip("\0\x1a"), maxsplit=MOST_ROWS)
     if len(lines) > MOST_ROWS:
         raise InputError(f"{path}: the table has over {MOST_ROWS:,} rows. Thin it out, or cut it to the period needed.")
+    if any(line.strip().upper() in ("[OPTIONS]", "[JUNCTIONS]", "[TITLE]") for line in lines[:_SAMPLE]):
+        raise InputError(f"{path}: this is a SWMM or EPANET model, not a table. Give a CSV file or a workbook here.")
     lines = ["" if re.match(r'\s*(#|"?sep=.?"?\s*$)', line, re.IGNORECASE) else line for line in lines]
     delimiter = _delimiter([line for line in lines[: 50 * _SAMPLE] if line.strip()][:_SAMPLE])
     ended = (f"{line.strip() if delimiter == ' ' else line}\n" for line in lines)

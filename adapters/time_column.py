@@ -96,5 +96,6 @@ def _from_dates(table: DataTable, texts: list[str], source: Source, frame: Frame
 
 def _moment(table: DataTable, row: Row, text: str, order: str) -> datetime:
     if (found := moment(text, "mdy" if order == "mdy" else "dmy")) is None:
-        raise table.error(row, f'"{text[:40]}" is not a date in the order {order}. Write dates as 2024-01-31 13:05.')
+        fault = f"has another order than {order}" if moment(text, "dmy") or moment(text, "mdy") else "is not a date"
+        raise table.error(row, f'"{text[:40]}" {fault}. Write dates as 2024-01-31 13:05, or remove the row.')
     return found

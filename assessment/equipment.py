@@ -35,7 +35,9 @@ def equip(network: Network, equipment: Equipment, notes: Notes) -> Network:
     valves = tuple(_valve(valve, equipment.valves.get(valve.id, ValveFacts())) for valve in network.valves)
     if names := [valve.id for valve in valves if valve.regulation and not valve.stroke_time]:
         notes.assume(
-            Text("Regulating valves {valves} hold their steady opening.", valves=names),
+            Text(
+                "Regulating {valves:valve|valves} {valves} {valves:holds its|hold their} steady opening.", valves=names
+            ),
             'surge.valves."*".stroke_time_s',
         )
     return replace(network, pipes=pipes, pumps=pumps, valves=valves)

@@ -117,7 +117,8 @@ def note_geometry(model: SwmmModel, losses: Mapping[str, ManholeLoss], notes: No
     if odd := {link.id: 0 for _, link in conduits("rig", "hec22") if link.shape not in ("CIRCULAR", "FORCE_MAIN")}:
         notes.assume(
             Text(
-                "Conduits {conduits} are not round, and get the coefficients of a round pipe of like area.",
+                "{conduits:Conduit|Conduits} {conduits} {conduits:is not round, and gets|are not round, and get} the "
+                "coefficients of a round pipe of like area.",
                 conduits=list(odd),
             )
         )

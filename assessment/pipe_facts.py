@@ -49,18 +49,21 @@ def equip_pipes(
         notes.assume(text, 'surge.pipes."*".modulus_gpa')
     if names := guesses["restraint"]:
         notes.assume(
-            Text("Pipes {pipes} are taken to have expansion joints.", pipes=names), 'surge.pipes."*".restraint'
+            Text("{pipes:Pipe|Pipes} {pipes} {pipes:is|are} taken to have expansion joints.", pipes=names),
+            'surge.pipes."*".restraint',
         )
     if names := guesses["profile"]:
         text = Text(
-            "Pipes {pipes} are taken to run straight between their nodes: a summit between them is not seen.",
+            "{pipes:Pipe|Pipes} {pipes} {pipes:is taken to run straight between its|are taken to run straight "
+            "between their} nodes: a summit between them is not seen.",
             pipes=names,
         )
         notes.assume(text, 'surge.pipes."<id>".profile_m')
     if names := guesses["reservoir"]:
         text = Text(
-            "A reservoir has no elevation, so pipes {pipes} are taken to reach theirs at the lower of the water level "
-            "and their other end. This decides whether low pressure shows.",
+            "A reservoir has no elevation, so {pipes:pipe|pipes} {pipes} {pipes:is taken to reach it|are taken to "
+            "reach theirs} at the lower of the water level and {pipes:its|their} other end. This decides whether "
+            "low pressure shows.",
             pipes=names,
         )
         notes.assume(text, 'surge.pipes."<id>".profile_m')

@@ -27,7 +27,10 @@ class PumpFacts:
 def equip_pumps(network: Network, known: Mapping[str, PumpFacts], notes: Notes) -> tuple[Pump, ...]:
     pumps = tuple(_pump(pump, known.get(pump.id, PumpFacts()), notes) for pump in network.pumps)
     if names := [p.id for p in pumps if p.running and known.get(p.id, PumpFacts()).check_valve is None]:
-        text = Text("Pumps {pumps} are taken to have a check valve, which shuts as the flow turns.", pumps=names)
+        text = Text(
+            "{pumps:Pump|Pumps} {pumps} {pumps:is|are} taken to have a check valve, which shuts as the flow turns.",
+            pumps=names,
+        )
         notes.assume(text, 'surge.pumps."*".check_valve')
     return pumps
 

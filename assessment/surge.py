@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..execution.jobs import Executor
+from ..hydraulics.notes import Text
 from ..transient.boundaries.device import Device
 from ..transient.events import Event, LinkEvent, PumpTrip, SiteEvent
 from ..transient.network import Network
@@ -43,6 +44,10 @@ class SurgeAssessment:
     def duration(self) -> float:
         """Of the longest run."""
         return max(float(result.times[-1]) for result in self.results)
+
+    def about(self, case: Case, text: Text) -> Text:
+        """A sentence about one run, with its scenario's name if there are several."""
+        return Text("{name}: {text}", name=case.name, text=text) if len(self.cases) > 1 else text
 
     @property
     def passes(self) -> bool:

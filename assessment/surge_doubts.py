@@ -31,7 +31,8 @@ def note_surge_doubts(case: Case, result: SurgeResult, notes: Notes) -> None:
         )
     if result.grid.rigid:
         text = Text(
-            "Pipes {pipes}, {share:percent} of the length, carry no wave at this time step and move as rigid columns.",
+            "{pipes:Pipe|Pipes} {pipes} ({share:percent} of the length) {pipes:carries|carry} no wave at this time "
+            "step and {pipes:moves as a rigid column|move as rigid columns}.",
             pipes=result.grid.rigid,
             share=result.grid.rigid_share,
         )

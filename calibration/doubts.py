@@ -18,7 +18,12 @@ def note_fit_doubts(fit: Fit, notes: Notes) -> None:
         )
     )
     if loose := [parameter.name for parameter, estimate in pairs if estimate.verdict != "identifiable"]:
-        notes.warn(Text("The data do not fix {names}. Do not take their fitted values as measured.", names=loose))
+        notes.warn(
+            Text(
+                "The data do not fix {names}. Do not take {names:its fitted value|their fitted values} as measured.",
+                names=loose,
+            )
+        )
     if bounded := [
         parameter.name for parameter, estimate in pairs if estimate.at_bound and estimate.verdict != "no-effect"
     ]:
@@ -58,7 +63,8 @@ def note_fit_doubts(fit: Fit, notes: Notes) -> None:
     if poor:
         notes.warn(
             Text(
-                "The fit is still poor at {ids}. Check those gauges, their units and their times, and the model there.",
+                "The fit is still poor at {ids}. Check {ids:that gauge, its units and its times|those gauges, their "
+                "units and their times}, and the model there.",
                 ids=poor,
             )
         )

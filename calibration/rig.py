@@ -17,6 +17,9 @@ from ..hydraulics.notes import Notes, Text
 from ..hydraulics.open_flow import froude_number
 from .student import student_95
 
+_LARGEST_K = 50.0
+"""Far above any manhole's."""
+
 
 @dataclass(frozen=True)
 class TransducerLine:
@@ -110,10 +113,18 @@ def reduce_readings(readings: Sequence[Reading], notes: Notes) -> tuple[list[Rig
     samples: dict[tuple[object, ...], list[tuple[Reading, Lines]]] = defaultdict(list)
     for row, (_, lines) in zip(_with_limbs([row for row, _ in tests], notes), tests, strict=True):
         samples[row.test, row.regime, row.limb, row.diameter, row.length, row.point or row.flow].append((row, lines))
-    points = [_point(group) for group in samples.values()]
+    points = [_point(group, notes) for group in samples.values()]
     if negative := [point.flow for point in points if point.k < 0]:
         notes.warn(
             Text("The measured head rises along the flow at {flows:flow}. Check the transducers.", flows=negative)
+        )
+    if huge := [point.flow for point in points if point.test != "pipe" and point.k > _LARGEST_K]:
+        notes.warn(
+            Text(
+                "K is over {k:number} at {flows:flow}. Check that flows are in L/s, and heads and diameters in metres.",
+                k=_LARGEST_K,
+                flows=huge,
+            )
         )
     return points, [line for pair in pairs for line in pair]
 
@@ -151,7 +162,7 @@ def _with_limbs(rows: list[Reading], notes: Notes) -> list[Reading]:
     ]
 
 
-def _point(group: list[tuple[Reading, Lines]]) -> RigPoint:
+def _point(group: list[tuple[Reading, Lines]], notes: Notes) -> RigPoint:
     rows, first = [row for row, _ in group], group[0][0]
     depths = [row.depth for row in rows if row.depth is not None]
     point = RigPoint(
@@ -169,8 +180,9 @@ def _point(group: list[tuple[Reading, Lines]]) -> RigPoint:
         k_scatter=math.nan,
         k_error=math.nan,
     )
-    velocity_head, values, offsets = point.head_loss, [], []
+    values, offsets = [], []
     for row, lines in group:
+        velocity_head = replace(point, flow=row.flow, depth=row.depth or point.depth).head_loss
         if row.upstream is None or row.downstream is None:
             values.append(row.k)
         elif lines:
@@ -178,6 +190,18 @@ def _point(group: list[tuple[Reading, Lines]]) -> RigPoint:
             offsets.append(math.hypot(lines[0].error(row.upstream), lines[1].error(row.downstream)) / velocity_head)
         else:
             values.append((row.upstream - row.downstream) / velocity_head)
+    if any(row.k is not None and abs(row.k - k) > 0.02 + 0.05 * abs(k) for row, k in zip(rows, values, strict=True)):
+        notes.warn(
+            Text("At {flow:flow}, the k that is given disagrees with the heads. The heads are used.", flow=point.flow)
+        )
+    if depths and np.ptp(depths) > 0.1 * first.diameter:
+        text = Text(
+            "The readings at {flow:flow} are taken as one point, though their depths differ by {spread:length}. Set "
+            "them apart in a point column.",
+            flow=point.flow,
+            spread=np.ptp(depths),
+        )
+        notes.warn(text)
     scatter = float(np.std(values, ddof=1)) if len(values) > 1 else math.nan
     # A line's error is the same in every sample, so averaging does not shrink it.
     error = math.hypot(scatter / math.sqrt(len(values)), float(np.mean(offsets)) if offsets else 0.0)

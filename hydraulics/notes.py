@@ -1,5 +1,6 @@
 """Sentences for the user, kept as a template and SI values until their units and language are known."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,10 +15,13 @@ MOST_NAMES = 8
 class Text:
     """A sentence whose format specifiers name quantities. The template is always a literal.
 
-    A list of IDs is joined, and cut short if it is long. A value may itself be a `Text`.
+    A list of IDs is joined, and cut short if it is long. A value may itself be a `Text`. A specifier such as
+    `is|are` chooses by the length of its list.
 
     >>> Text("{pipes} fall to {low:length}.", pipes=["A", "B"], low=3.048).render(Units("CFS"))
     'A, B fall to 10 ft.'
+    >>> str(Text("{pumps:Pump|Pumps} {pumps} {pumps:is|are} off.", pumps=["P1"]))
+    'Pump P1 is off.'
     """
 
     def __init__(self, template: str, /, **values: object) -> None:
@@ -49,8 +53,12 @@ class _Writer(Formatter):
         if isinstance(value, Text):
             return value.render(self.units, self.phrases)
         if isinstance(value, list | tuple):
+            if "|" in format_spec:
+                return format_spec.split("|")[len(value) != 1]
             shown = ", ".join(self.format_field(item, format_spec) for item in value[:MOST_NAMES])
             return shown if len(value) <= MOST_NAMES else f"{shown}, … (+{len(value) - MOST_NAMES})"
+        if isinstance(value, float) and math.isnan(value):
+            return "–"
         if format_spec in QUANTITIES:
             return self.units.show(float(value), format_spec)  # pyright: ignore[reportArgumentType]
         text = format(value, format_spec)

@@ -8,8 +8,8 @@ from ..adapters.epanet.dialect import note_dropped_options
 from ..adapters.epanet.writer import write_epanet
 from ..adapters.geopackage import check_crs
 from ..adapters.inp import InpFile
-from ..execution.jobs import Executor
-from ..hydraulics.errors import InputError, SettingError
+from ..execution.jobs import CrashError, Executor
+from ..hydraulics.errors import InputError, SettingError, SimulationError
 from ..hydraulics.notes import Notes
 from .stages.brief import design_brief
 from .stages.concepts import main_layout
@@ -59,3 +59,8 @@ def naming_source(study: Study) -> Iterator[None]:
         yield
     except SettingError as error:
         raise InputError(f"{study.source or study.model or 'study'}: {error}") from None
+    except CrashError as error:
+        raise SimulationError(
+            f"{study.source or study.model or 'study'}: an engine crashed, or ran out of memory: {error}. "
+            "See whether the model runs in SWMM or EPANET itself, and try fewer --workers."
+        ) from None

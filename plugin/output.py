@@ -9,13 +9,14 @@ import threading
 import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from ..hydraulics.errors import InputError, SimulationError
 from .formats import json_bytes
 
 MANIFEST = ".ariete-files.json"
-"""What an earlier run wrote, with checksums: only those files, and only if unchanged, are ever deleted."""
+"""What an earlier run wrote, with checksums: only those files, and only if unchanged, are ever deleted or replaced."""
 _STAGING, _LOCK = ".ariete-staging-", ".ariete-lock"
 _STALE_LOCK, _STALE_STAGING = 10.0, 3600.0
 MAIN_FILES = ("report.html", "summary.json", "results.gpkg")
@@ -35,7 +36,8 @@ def check_folder(folder: Path, inputs: Collection[Path], names: Collection[str])
             )
 
 
-def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Collection[Path]) -> None:
+def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Collection[Path]) -> dict[Path, Path]:
+    """Gives the new names of files that were in the way, and that are not as an earlier run left them."""
     check_folder(folder, inputs, files)
     files = {**files, MANIFEST: json_bytes({name: hashlib.sha256(data).hexdigest() for name, data in files.items()})}
     try:
@@ -44,13 +46,16 @@ def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Collection[Pa
             for i, data in enumerate(files.values()):
                 (Path(staging) / f"new-{i}").write_bytes(data)
             with _locked(folder), _uninterrupted():
+                ours = set(_written_before(folder))
+                targets = {folder / name: data for name, data in files.items()}
                 stale = [
-                    path
-                    for path in _written_before(folder, files)
-                    if not any(path.samefile(p) for p in inputs if p.exists())
+                    path for path in ours - targets.keys() if not any(path.samefile(p) for p in inputs if p.exists())
                 ]
-                _swap(Path(staging), [folder / name for name in files], stale)
+                theirs = (path for path in targets if path.is_file() and path not in ours and path.name != MANIFEST)
+                kept = {path: _spare_name(path) for path in theirs if path.read_bytes() != targets[path]}
+                _swap(Path(staging), list(targets), stale, kept)
                 _tidy(folder, stale)
+                return kept
     except OSError as error:
         raise SimulationError(
             f"{folder}: the results could not be written ({error}). Earlier results are unchanged. Close any of them "
@@ -58,10 +63,12 @@ def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Collection[Pa
         ) from None
 
 
-def _swap(staging: Path, targets: list[Path], stale: list[Path]) -> None:
+def _swap(staging: Path, targets: list[Path], stale: list[Path], kept: Mapping[Path, Path]) -> None:
     """Move the old files out and the new ones in; if one is locked, as by a spreadsheet, move them all back."""
     moves = [
-        (path, staging / f"old-{i}") for i, path in enumerate([*targets, *stale]) if path.is_symlink() or path.exists()
+        (path, kept.get(path, staging / f"old-{i}"))
+        for i, path in enumerate([*targets, *stale])
+        if path.is_symlink() or path.exists()
     ]
     moves += [(staging / f"new-{i}", path) for i, path in enumerate(targets)]
     done = []
@@ -76,14 +83,19 @@ def _swap(staging: Path, targets: list[Path], stale: list[Path]) -> None:
         raise
 
 
-def _written_before(folder: Path, kept: Collection[str]) -> Iterator[Path]:
+def _spare_name(path: Path) -> Path:
+    names = (path.with_stem(f"{path.stem}-yours{f'-{i}' if i > 1 else ''}") for i in count(1))
+    return next(name for name in names if not (name.exists() or name.is_symlink()))
+
+
+def _written_before(folder: Path) -> Iterator[Path]:
     try:
         listed = dict(json.loads((folder / MANIFEST).read_bytes()))
     except (OSError, ValueError, TypeError):
         return
     for name, checksum in listed.items():
         path = folder / str(name)
-        ours = name not in kept and path.resolve().is_relative_to(folder.resolve()) and path.is_file()
+        ours = path.resolve().is_relative_to(folder.resolve()) and path.is_file()
         if ours and hashlib.sha256(path.read_bytes()).hexdigest() == checksum:
             yield path
 

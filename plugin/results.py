@@ -116,7 +116,12 @@ class Results:
         if self._plan.is_drawn:
             files["results.gpkg"] = styled_geopackage(self.nodes, self.links)
         files["report.html"] = self.report().encode("utf-8", "replace")
-        write_folder(Path(folder), files | {"summary.json": json_bytes(self.summary)}, self._inputs)
+        kept = write_folder(Path(folder), files | {"summary.json": json_bytes(self.summary)}, self._inputs)
+        for path, name in kept.items():
+            text = Text(
+                "{path} was not as ariete had left it, so it is kept as {name}.", path=str(path), name=name.name
+            )
+            self._notes.warnings.insert(0, text)
         return Path(folder) / "report.html"
 
     def __repr__(self) -> str:

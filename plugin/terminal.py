@@ -64,7 +64,13 @@ def show_results(results: "Results", report: Path) -> None:
 def show_inspection(facts: dict[str, Any]) -> None:
     units = Units(facts["flow_units"])
     say(f"{facts['model']}: {facts['engine']} model in {facts['flow_units']}, saved as {facts['encoding']}")
-    say(", ".join(f"{count} {kind}" for kind, count in facts["counts"].items() if count))
+    say(
+        ", ".join(
+            f"{count} {kind.removesuffix('s') if count == 1 else kind}"
+            for kind, count in facts["counts"].items()
+            if count
+        )
+    )
     for main in facts["pumped_mains"]:
         duty = f"{units.show(main['flow_l_s'] / 1e3, 'flow')} at {units.show(main['head_m'], 'length')}"
         route = f"{units.show(main['length_m'], 'length')} of main to {main['ends_at']}"

@@ -147,7 +147,10 @@ def _add_outflows(
                 unpressurised.append(node.id)
     if unpressurised:
         notes.assume(
-            Text("The demands at {nodes} stay fixed, as there is no steady pressure there.", nodes=unpressurised)
+            Text(
+                "The {nodes:demand|demands} at {nodes} {nodes:stays|stay} fixed, as there is no steady pressure there.",
+                nodes=unpressurised,
+            )
         )
 
 

@@ -48,7 +48,8 @@ def _drain_cut_off_parts(network: Network, notes: Notes) -> Network:
         return network
     notes.warn(
         Text(
-            "Nodes {nodes} have no open way to a reservoir or tank. They are held full and at rest, with no demand.",
+            "{nodes:Node|Nodes} {nodes} {nodes:has|have} no open way to a reservoir or tank. {nodes:It is|They are} "
+            "held full and at rest, with no demand.",
             nodes=list(level),
         )
     )
@@ -68,7 +69,11 @@ def _with_idle_starters(network: Network, scenario: Scenario, notes: Notes) -> N
     if not idle:
         return network
     notes.assume(
-        Text("Pumps {pumps} run in the model, but start in the study: the run begins with them off.", pumps=idle)
+        Text(
+            "{pumps:Pump|Pumps} {pumps} {pumps:runs in the model, but starts|run in the model, but start} in the "
+            "study: the run begins with {pumps:it off|them off}.",
+            pumps=idle,
+        )
     )
     stopped = (replace(p, speed=0.0, flow=0.0, rated_flow=p.duty_flow) if p.id in idle else p for p in network.pumps)
     return replace(network, pumps=tuple(stopped))

@@ -56,8 +56,8 @@ class Time(IntEnum):
 class Project:
     """An open model. Indices start at 1, and values are in the model's own units."""
 
-    def __init__(self, handle: ctypes.c_void_p, codec: str, name: str) -> None:
-        self._handle, self._codec, self.name = handle, codec, name
+    def __init__(self, handle: ctypes.c_void_p, codec: str, file: InpFile) -> None:
+        self._handle, self._codec, self._file, self.name = handle, codec, file, str(file.path)
 
     def call(self, function: str, *arguments: Any) -> int:
         """Call `EN_<function>`, and return its warning code, if any. Floats go as doubles."""
@@ -67,7 +67,7 @@ class Project:
     def _checked(self, code: int) -> int:
         if code > 100:
             raise SimulationError(
-                f"{self.name}: EPANET stopped with {describe(code)}. Run the model in EPANET to see why."
+                f"{self.name}: EPANET stopped with {_describe(code)}. Run the model in EPANET to see why."
             )
         return code
 
@@ -120,7 +120,7 @@ class Project:
         buffer, names = ctypes.create_string_buffer(256), []
         for index in range(self.get("getcount", {"node": 0, "link": 2}[kind], kinds="i")):
             self.call(f"get{kind}id", index + 1, buffer)
-            names.append(buffer.value.decode(self._codec, "replace"))
+            names.append(self._file.own_id(buffer.value.decode(self._codec, "replace")))
         return names
 
     def curve(self, index: int) -> list[tuple[float, float]]:
@@ -144,7 +144,7 @@ def open_project(file: InpFile) -> Iterator[Project]:
             code = code if code > 100 else library.EN_openH(handle)
             if code <= 100:
                 library.EN_setstatusreport(handle, 0)
-                yield Project(handle, codec, str(file.path))
+                yield Project(handle, codec, file)
                 library.EN_closeH(handle)
         finally:
             library.EN_close(handle)
@@ -153,7 +153,7 @@ def open_project(file: InpFile) -> Iterator[Project]:
             raise InputError(_input_errors(file, (folder / "model.rpt").read_text(codec, "replace"), code))
 
 
-def describe(code: int) -> str:
+def _describe(code: int) -> str:
     buffer = ctypes.create_string_buffer(256)
     _library().EN_geterror(code, buffer, 255)
     return buffer.value.decode("latin-1")
@@ -185,5 +185,5 @@ def _input_errors(file: InpFile, report: str, code: int) -> str:
             number = numbers.get(following) if following else None
             found.append(f"line {number}: {message} {following}" if number else message)
     return engine_errors(
-        f"{file.path}: EPANET refuses the model. Correct these and run again:", found or [describe(code)]
+        f"{file.path}: EPANET refuses the model. Correct these and run again:", found or [_describe(code)]
     )

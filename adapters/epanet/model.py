@@ -13,9 +13,17 @@ from ...hydraulics.units import Units
 from ...transient.network import Network
 from ..inp import InpFile
 from .elements import read_network
-from .library import Option, Project, Time, describe, open_project
+from .library import Option, Project, Time, open_project
 
 T = TypeVar("T")
+_WARNINGS = {
+    1: Text("it could not balance the network."),
+    2: Text("it may be unstable."),
+    3: Text("some demands are disconnected."),
+    4: Text("some pumps cannot deliver enough flow or head."),
+    5: Text("some valves cannot deliver enough flow."),
+    6: Text("there are negative pressures."),
+}
 
 
 @dataclass(frozen=True)
@@ -51,7 +59,7 @@ def steady_network(project: Project, time: float = 0.0) -> tuple[Units, Network,
         )
         project.call("settimeparam", Time.DURATION, ctypes.c_long(round(time)))
     if warning := _solve_at(project, round(time)):
-        notes.warn(Text("EPANET says of this state: {message}", message=describe(warning).removeprefix("WARNING: ")))
+        notes.warn(Text("EPANET says of this state: {message}", message=_WARNINGS[warning]))
     notes.assume(Text("The steady state is the model's at {time:hours} from its start.", time=time), "surge.at_time_h")
     return project.units, read_network(project, notes), notes
 

@@ -8,15 +8,16 @@ import numpy as np
 from ...hydraulics.errors import InputError
 from ...hydraulics.notes import Notes, Text
 from ..assets import Asset
-from ..inp import folded
+from ..inp import folded, loosely
 from .geometry import ground_scale
 from .model import SwmmModel
 
 
 def by_id(assets: list[Asset], manholes: Collection[str], path: Path) -> dict[str, Asset]:
     spelling, found = {folded(name): name for name in manholes}, {}
+    look = {loosely(name, ignore_case=True): name for name in manholes}
     for asset in assets:
-        if (name := spelling.get(folded(asset.id))) is not None:
+        if (name := spelling.get(folded(asset.id)) or look.get(loosely(asset.id, ignore_case=True))) is not None:
             first = found.setdefault(name, asset)
             if (first.diameter, first.benching) != (asset.diameter, asset.benching):
                 raise InputError(f'{path}: two rows for "{asset.id}" disagree. Remove one.')
@@ -45,6 +46,6 @@ def note_unmatched(
     assets: list[Asset], joined: Mapping[str, Asset], manholes: Collection[str], path: Path, notes: Notes
 ) -> None:
     if missing := [name for name in manholes if name not in joined]:
-        notes.warn(Text("{file} has nothing for manholes {nodes}.", file=path.name, nodes=missing))
+        notes.warn(Text("{file} has nothing for {nodes:manhole|manholes} {nodes}.", file=path.name, nodes=missing))
     if spare := len(assets) - len(joined):
         notes.assume(Text("Rows of {file} that are joined to no manhole: {count}.", count=spare, file=path.name))

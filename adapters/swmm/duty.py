@@ -48,7 +48,11 @@ def pumps_at(
             )
     if standby := [pump.id for pump in main.pumps if pump.id not in when]:
         notes.assume(
-            Text("Pumps {pumps} are off in SWMM at that time, and stay off.", pumps=standby), "surge.at_time_h"
+            Text(
+                "{pumps:Pump|Pumps} {pumps} {pumps:is|are} off in SWMM at that time, and {pumps:stays|stay} off.",
+                pumps=standby,
+            ),
+            "surge.at_time_h",
         )
     pumps = []
     for link in main.pumps:

@@ -63,13 +63,16 @@ def find_manholes(model: SwmmModel, notes: Notes) -> list[str]:
             manholes.append(node.id)
     if stored := [name for name in manholes if name in narrow]:
         text = Text(
-            "Storage units {nodes} count as manholes, being no wider than {limit:length}.", nodes=stored, limit=_WIDEST
+            "{nodes:Storage unit|Storage units} {nodes} {nodes:counts as a manhole|count as manholes}, being no "
+            "wider than {limit:length}.",
+            nodes=stored,
+            limit=_WIDEST,
         )
         notes.assume(text, "losses.manholes")
     if basins:
         notes.assume(Text("No manhole loss at {nodes}: outfalls and storage units are not manholes.", nodes=basins))
     if joints:
-        notes.assume(Text("No manhole loss at {nodes}: they lie inside a force main.", nodes=joints))
+        notes.assume(Text("No manhole loss at {nodes}: {nodes:it lies|they lie} inside a force main.", nodes=joints))
     if channels:
         notes.assume(Text("No manhole loss at {nodes}: no closed conduit meets there.", nodes=channels))
     return manholes

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from ...execution.jobs import CrashError, Executor
+from ...hydraulics.constants import DAY
 from ...hydraulics.curves import Point
 from ...hydraulics.errors import InputError
 from ...hydraulics.notes import Notes
@@ -20,6 +21,7 @@ NodeKind = Literal["junction", "outfall", "storage", "divider"]
 LinkKind = Literal["conduit", "pump", "orifice", "weir", "outlet"]
 _NODE_KINDS: tuple[NodeKind, ...] = ("junction", "outfall", "storage", "divider")
 _LINK_KINDS: tuple[LinkKind, ...] = ("conduit", "pump", "orifice", "weir", "outlet")
+MOST_YEARS = 500
 _FLOW_UNITS = ("CFS", "GPM", "MGD", "CMS", "LPS", "MLD")
 _OPEN_SHAPES = ("RECT_OPEN", "TRAPEZOIDAL", "TRIANGULAR", "PARABOLIC", "POWER", "IRREGULAR", "STREET", "DUMMY")
 _BOXES = ("RECT_CLOSED", "RECT_TRIANGULAR", "RECT_ROUND", "MODBASKETHANDLE")
@@ -113,11 +115,16 @@ class SwmmModel:
 def open_swmm(file: InpFile, executor: Executor) -> SwmmModel:
     notes = Notes()
     try:
-        return SwmmModel(file, *executor.call(_describe, file, working_copy(file, notes)), notes)
+        model = SwmmModel(file, *executor.call(_describe, file, working_copy(file, notes)), notes)
     except CrashError:
         raise InputError(
             f"{file.path}: SWMM crashed while reading the model. Open and save it again in SWMM."
         ) from None
+    if (years := model.duration / (365.25 * DAY)) > MOST_YEARS:
+        raise InputError(
+            f"{file.path}: the simulation lasts {years:,.0f} years, and the limit is {MOST_YEARS}. Check its END_DATE."
+        )
+    return model
 
 
 def _describe(
@@ -135,11 +142,11 @@ def _describe(
         metre, value = units["length"].size, library().swmm_getValue
         nodes, links = [], []
         for i in range(engine.project_get_count(2)):
-            name, kind = engine.project_get_id(2, i), _NODE_KINDS[_number(engine.node_get_type(i))]
+            name, kind = file.own_id(engine.project_get_id(2, i)), _NODE_KINDS[_number(engine.node_get_type(i))]
             invert, depth, surcharge, ponded = (engine.node_get_parameter(i, p) * metre for p in range(4))
             nodes.append(SwmmNode(name, i, kind, invert, depth, surcharge, ponded * metre, positions.get(folded(name))))
         for i in range(engine.project_get_count(3)):
-            name, sense = engine.project_get_id(3, i), _number(engine.link_get_direction(i))
+            name, sense = file.own_id(engine.project_get_id(3, i)), _number(engine.link_get_direction(i))
             start, end = (nodes[n].id for n in engine.link_get_connections(i)[::sense])
             first, second = [engine.link_get_parameter(i, p) * metre for p in (0, 1)][::sense]
             entry, leaving = [engine.link_get_parameter(i, p) for p in (4, 5)][::sense]

@@ -46,13 +46,18 @@ def with_storage(model: SwmmModel, diameters: Mapping[str, float], notes: Notes)
         changed.append(entry)
     if changed:
         text = Text(
-            "Manholes {nodes} are storage units in every run, without losses too, and in the written model.",
+            "{nodes:Manhole|Manholes} {nodes} {nodes:is a storage unit|are storage units} in every run, without "
+            "losses too, and in the written model.",
             nodes=[entry.tokens[0] for entry in changed],
         )
         notes.assume(text, "losses.storage")
     if kept:
         notes.warn(
-            Text("Manholes {nodes} get no storage: a storage unit can neither pond nor divide flow.", nodes=kept)
+            Text(
+                "{nodes:Manhole|Manholes} {nodes} {nodes:gets|get} no storage: a storage unit can neither pond nor "
+                "divide flow.",
+                nodes=kept,
+            )
         )
     if not changed and not kept:
         notes.warn(

@@ -8,6 +8,7 @@ import pandas as pd
 from ...calibration.fit import Fit
 from ...calibration.problem import Parameter
 from ...calibration.uncertainty import Estimate
+from ...hydraulics.curves import Floats
 from ...hydraulics.notes import Text
 from .blocks import Finding
 
@@ -35,7 +36,15 @@ def calibration_findings(fit: Fit, scores: pd.DataFrame, runs: int) -> list[Find
             after=nse,
         )
     findings = [Finding("note", opening)]
-    if not math.isnan(nse := held["nse_after"].mean()):
+    if len(held) and not held["nse_before"].mean() >= -10:
+        text = Text(
+            "On the measurements held out for validation, the misfit changes from {before:number} to {after:number} "
+            "times their accuracy.",
+            before=_held_out_misfit(fit, fit.before),
+            after=_held_out_misfit(fit, fit.after),
+        )
+        findings.append(Finding("note", text))
+    elif not math.isnan(nse := held["nse_after"].mean()):
         text = Text(
             "On the measurements held out for validation, the efficiency goes from {before:.3f} to {after:.3f}.",
             before=held["nse_before"].mean(),
@@ -44,6 +53,12 @@ def calibration_findings(fit: Fit, scores: pd.DataFrame, runs: int) -> list[Find
         findings.append(Finding("note", text))
     pairs = list(zip(fit.problem.parameters, fit.uncertainty.estimates, strict=True))
     return findings + [Finding("note", verdict(*pair)) for pair in pairs[:_MOST_STATED]]
+
+
+def _held_out_misfit(fit: Fit, simulated: Floats) -> float:
+    pairs = zip(fit.problem.targets, fit.problem.by_series(simulated), strict=True)
+    errors = np.concatenate([((own - t.series.values) / t.accuracy)[~t.fitted] for t, own in pairs])
+    return float(np.sqrt(np.mean(errors**2)))
 
 
 def verdict(parameter: Parameter, estimate: Estimate) -> Text:

@@ -89,7 +89,7 @@ def protection_findings(bare: SurgeAssessment, options: Sequence[Option], rows: 
     findings = []
     for option in works:
         doubts = option.notes.warnings
-        text = Text("{verdict} But: {doubts}", verdict=_verdict(option), doubts=doubts) if doubts else _verdict(option)
+        text = Text("{verdict} {doubts}", verdict=_verdict(option), doubts=doubts) if doubts else _verdict(option)
         findings.append(Finding("note" if doubts else "pass", text))
     findings += [Finding("note" if works else "fail", _verdict(option)) for option in options if option.obstacle]
     if rows["cost"].notna().any():

@@ -51,12 +51,13 @@ def _accuracy(assessment: SurgeAssessment, convergence: Convergence | None) -> l
             )
         if grid.rigid:
             text = Text(
-                "{text} Pipes {pipes}, {share:percent} of the length, move as rigid columns.",
+                "{text} {pipes:Pipe|Pipes} {pipes} ({share:percent} of the length) {pipes:moves as a rigid column|move "
+                "as rigid columns}.",
                 text=text,
                 pipes=list(grid.rigid),
                 share=grid.rigid_share,
             )
-        blocks.append(Text("{name}: {text}", name=case.name, text=text) if len(assessment.cases) > 1 else text)
+        blocks.append(assessment.about(case, text))
     if convergence:
         blocks.append(
             Text(

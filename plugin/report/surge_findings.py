@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ...assessment.limits import COLLAPSE_SAFETY, TOLERANCE, LimitCheck, collapse_limits
+from ...assessment.limits import COLLAPSE_SAFETY, TOLERANCE, collapse_limits
 from ...assessment.surge import SurgeAssessment
 from ...hydraulics.notes import Text
 from .blocks import Finding
 
 
 def surge_findings(assessment: SurgeAssessment) -> list[Finding]:
-    findings = [_lowest(assessment.check), _highest(assessment.check), *_walls(assessment)]
-    if cavities := [cavity for result in assessment.results for cavity in result.cavities]:
-        largest = max(cavities, key=lambda cavity: cavity.volume)
+    findings = [_lowest(assessment), _highest(assessment), *_walls(assessment)]
+    if cavities := [(case, cavity) for case, result in assessment.runs for cavity in result.cavities]:
+        case, largest = max(cavities, key=lambda pair: pair[1].volume)
         text = Text(
             "The water column separates. The largest cavity, of {volume:volume}, forms at {place} at {time:time}. "
             "The highest pressures may come from a collapse, and are then only approximate.",
@@ -19,20 +19,23 @@ def surge_findings(assessment: SurgeAssessment) -> list[Finding]:
             place=largest.site.label,
             time=largest.formed,
         )
-        findings.append(Finding("fail", text))
-    for device in (device for result in assessment.results for device in result.devices):
-        findings += [Finding("fail" if device.failed else "note", text) for text in device.findings]
+        findings.append(Finding("fail", assessment.about(case, text)))
+    for case, result in assessment.runs:
+        for device in result.devices:
+            level = "fail" if device.failed else "note"
+            findings += [Finding(level, assessment.about(case, text)) for text in device.findings]
     return findings
 
 
-def _lowest(check: LimitCheck) -> Finding:
-    envelope = check.envelope
+def _lowest(assessment: SurgeAssessment) -> Finding:
+    check, envelope = assessment.check, assessment.overall.envelope
     at = int(np.argmin(envelope.pressure_min))
     fact = Text(
         "The lowest surge pressure is {low:pressure}, at {place}.",
         low=envelope.pressure_min[at],
         place=envelope.site(at).label,
     )
+    fact = assessment.about(assessment.cases[assessment.overall.governs_lowest[at]], fact)
     if (margin := float(check.margin_low.min())) >= -TOLERANCE:
         if not check.lowest_given:
             return Finding("note", Text("{fact} The water column holds; no lower limit was given.", fact=fact))
@@ -51,8 +54,10 @@ def _lowest(check: LimitCheck) -> Finding:
     return Finding("fail", text)
 
 
-def _highest(check: LimitCheck) -> Finding:
-    envelope = check.envelope
+def _highest(assessment: SurgeAssessment) -> Finding:
+    check, envelope = assessment.check, assessment.overall.envelope
+    case, result = assessment.runs[assessment.overall.governs_highest[np.argmax(envelope.pressure_max)]]
+    envelope = result.envelope  # whose steady pressure may be its own
     at = int(np.argmax(envelope.pressure_max))
     fact = Text(
         "The highest surge pressure is {high:pressure}, at {place}, where the steady pressure is {steady:pressure}.",
@@ -60,6 +65,7 @@ def _highest(check: LimitCheck) -> Finding:
         place=envelope.site(at).label,
         steady=envelope.pressure_steady[at],
     )
+    fact = assessment.about(case, fact)
     if np.isinf(margin := float(check.margin_high.min())):
         return Finding("note", Text("{fact} No rating was given to check it against.", fact=fact))
     if margin >= -TOLERANCE:
@@ -86,7 +92,8 @@ def _walls(assessment: SurgeAssessment) -> list[Finding]:
     allowed = collapse_limits(network)
     if crushed := [pipe for pipe in allowed if vacuum[pipe] > allowed[pipe] + TOLERANCE]:
         text = Text(
-            "Pipes {pipes} risk collapse under vacuum: {pipe} meets {vacuum:pressure}, and buckles at {limit:pressure}.",
+            "{pipes:Pipe|Pipes} {pipes} {pipes:risks|risk} collapse under vacuum: {pipe} meets {vacuum:pressure}, "
+            "and buckles at {limit:pressure}.",
             pipes=crushed,
             pipe=crushed[0],
             vacuum=vacuum[crushed[0]],

@@ -28,7 +28,13 @@ def surge_cases(context: Context, table: SurgeTable) -> list[Case]:
         else:
             dry.append(scenario.name)
     if cases and dry:
-        context.notes.warn(Text("Scenarios {names} were not run, as no main runs full at their time.", names=dry))
+        context.notes.warn(
+            Text(
+                "{names:Scenario|Scenarios} {names} {names:was|were} not run, as no main runs full at {names:its|their} "
+                "time.",
+                names=dry,
+            )
+        )
     if any([pipe.id for pipe in case.network.pipes] != [pipe.id for pipe in cases[0].network.pipes] for case in cases):
         raise SettingError("surge.scenarios: different pipes run full at their times. Make a study of each at_time_h.")
     return cases
@@ -88,7 +94,9 @@ def _equipment(context: Context, network: Network, table: SurgeTable) -> Equipme
     valves = link_ids(context, "valve", [link.id for link in network.valves]).merged(table.valves, "surge.valves")
     if unused := [name for name in (*table.pipes, *table.pumps) if name in pipes | pumps and name not in network.link]:
         context.notes.warn(
-            Text("The study's data for {links} is not used, as they are in no analysed main.", links=unused)
+            Text(
+                "The study's data for {links} is not used, as {links:it is|they are} in no analysed main.", links=unused
+            )
         )
     return Equipment(
         {name: pipe.facts() for name, pipe in pipes.items()},

@@ -41,7 +41,13 @@ def run_design(context: Context) -> StageResult:
     ]
     reaches = [check_reach(channel.reach()) for channel in table.channels]
     if idle := [pump.id for pump in network.pumps if pump.running and not is_working(network, pump)]:
-        context.notes.warn(Text("Pumps {pumps} are on but lift no water, so they get no design checks.", pumps=idle))
+        context.notes.warn(
+            Text(
+                "{pumps:Pump|Pumps} {pumps} {pumps:is on but lifts|are on but lift} no water, so {pumps:it gets|they "
+                "get} no design checks.",
+                pumps=idle,
+            )
+        )
     if study.design and not checks:
         context.notes.warn(Text("There are no design checks of a main, as no pump lifts water in the steady state."))
     note_design(context, checks, layout)
@@ -84,7 +90,9 @@ def _stations(context: Context, network: Network, table: DesignTable, layout: La
     said = Ids.of("pump", names, context.file).merged(table.pumps, "design.pumps")
     working = {pump.id for pump in network.pumps if is_working(network, pump)}
     if unused := [name for name in table.pumps if name in said and name not in working]:
-        context.notes.warn(Text("The design data for {pumps} is not used, as they lift no water.", pumps=unused))
+        context.notes.warn(
+            Text("The design data for {pumps} is not used, as {pumps:it lifts|they lift} no water.", pumps=unused)
+        )
     if (main := context.study.main) and (pump := main.pump):
         known = pump.model_dump(include=set(StationTable.model_fields), exclude_none=True)
         if main.demand:

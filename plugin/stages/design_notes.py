@@ -53,12 +53,16 @@ def _note_pumps(context: Context, checks: Sequence[MainCheck], table: DesignTabl
         notes.assume(Text("The energy leaves out the losses of the motors."), "design.motor_efficiency_percent")
     if names := [p.pump.id for p in pumps if (own := brief.stations.get(p.pump.id)) is None or own.axis_level is None]:
         text = Text(
-            "For the NPSH, pumps {pumps} stand at the lower of their two nodes, with no other suction loss.",
+            "For the NPSH, {pumps:pump|pumps} {pumps} {pumps:stands at the lower of its|stand at the lower of "
+            "their} two nodes, with no other suction loss.",
             pumps=names,
         )
         notes.assume(text, f"{key}.axis_level_m")
     if names := [p.pump.id for p in pumps if not p.from_maker]:
-        text = Text("The NPSH that pumps {pumps} require is Thoma's estimate, for a single stage.", pumps=names)
+        text = Text(
+            "The NPSH that {pumps:pump|pumps} {pumps} {pumps:requires|require} is Thoma's estimate, for a single stage.",
+            pumps=names,
+        )
         notes.assume(text, f"{key}.npsh_required_m")
     if not context.study.surge and table.temperature_c is None:
         notes.assume(Text("The water is at 20 °C, which sets its vapour pressure."), "design.temperature_c")

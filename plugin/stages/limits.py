@@ -17,7 +17,11 @@ def surge_limits(context: Context, network: Network, table: SurgeTable) -> Limit
     if table.limits.max_pressure_m is None and (
         unrated := [pipe.id for pipe in network.pipes if pipe.id not in ratings]
     ):
-        text = Text("Pipes {pipes} have no rating, so their highest pressure is not checked.", pipes=unrated)
+        text = Text(
+            "{pipes:Pipe|Pipes} {pipes} {pipes:has|have} no rating, so {pipes:its|their} highest pressure is not "
+            "checked.",
+            pipes=unrated,
+        )
         context.notes.assume(text, "surge.limits.max_pressure_m")
     ranges = {name: pipe.fatigue_range_m for name, pipe in pipes.items() if pipe.fatigue_range_m is not None}
     if collapse := collapse_limits(network):
@@ -27,7 +31,8 @@ def surge_limits(context: Context, network: Network, table: SurgeTable) -> Limit
         context.notes.assume(text)
     if plastic := [pipe.id for pipe in network.pipes if pipe.wall and pipe.wall.plastic and pipe.id not in ranges]:
         text = Text(
-            "The plastic pipes {pipes} have no fatigue limit, so their pressure range is given but not checked.",
+            "The plastic {pipes:pipe|pipes} {pipes} {pipes:has|have} no fatigue limit, so {pipes:its|their} "
+            "pressure range is given but not checked.",
             pipes=plastic,
         )
         context.notes.assume(text, 'surge.pipes."*".fatigue_range_m')

@@ -73,7 +73,11 @@ def _losses(context: Context, model: SwmmModel, settings: Mapping[str, ManholeTa
         )
     ]
     if kept:
-        text = Text("Conduits {conduits} keep the coefficients that the model gives them.", conduits=kept)
+        text = Text(
+            "{conduits:Conduit|Conduits} {conduits} {conduits:keeps|keep} the coefficients that the model gives "
+            "{conduits:it|them}.",
+            conduits=kept,
+        )
         context.notes.assume(text, "losses.existing")
     if losses:
         context.notes.assume(

@@ -16,6 +16,8 @@ def add_screening(stage: StageResult, context: Context, case: Case, limits: Limi
     if not (trips := screen(case, limits, context.executor, context.notes)):
         context.notes.warn(Text("There is no running pump to screen."))
         return
+    if context.surge and len(context.surge.cases) > 1:
+        context.notes.assume(Text("The screening takes the steady state of scenario {name}.", name=case.name))
     by_trip = pd.DataFrame(
         {
             "rank": i + 1,

@@ -6,7 +6,7 @@ from ...assessment.convergence import check_convergence
 from ...assessment.surge import Case, assess_surge, mains_of
 from ...assessment.surge_doubts import note_surge_doubts
 from ...assessment.thrust import peak_thrusts
-from ...hydraulics.notes import Text
+from ...hydraulics.notes import Notes, Text
 from ...transient.events import LinkEvent, SiteEvent
 from ..report.blocks import Finding
 from ..report.surge import surge_sections
@@ -25,7 +25,7 @@ _MOST_WATCHED = 64
 def run_surge(context: Context, table: SurgeTable) -> StageResult:
     cases = surge_cases(context, table)
     skipped = {name: str(reason) for name, reason in context.skipped_pumps.items()}
-    text = Text("Pumps {pumps} got no surge analysis; the warnings say why.", pumps=list(skipped))
+    text = Text("{pumps:Pump|Pumps} {pumps} got no surge analysis; the warnings say why.", pumps=list(skipped))
     findings = [Finding("note", text)] if skipped else []
     if not cases:
         context.notes.warn(
@@ -34,10 +34,12 @@ def run_surge(context: Context, table: SurgeTable) -> StageResult:
         return StageResult(findings=findings)
     limits = surge_limits(context, cases[0].network, table)
     context.surge = assessment = assess_surge([_watched(case) for case in cases], limits, context.executor)
+    checks = []
     for case, result in assessment.runs:
-        note_surge_doubts(case, result, context.notes)
-    pairs = zip(cases, assessment.results, strict=True)
-    checks = [check_convergence(case, result, context.notes) for case, result in pairs if table.convergence_check]
+        own = Notes()
+        note_surge_doubts(case, result, own)
+        checks += [check_convergence(case, result, own)] if table.convergence_check else []
+        context.notes.extend(Notes(own.assumptions, [assessment.about(case, text) for text in own.warnings]))
     convergence = max(checks, key=lambda check: check.share, default=None)
     recorded = None if table.record is None else cases[0].scenario.record
     nodes, pipes = node_table(assessment), pipe_table(assessment)

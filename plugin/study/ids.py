@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import cached_property
 from typing import Any, TypeVar
 
-from ...adapters.inp import InpFile, folded
+from ...adapters.inp import InpFile, folded, loosely
 from ...hydraulics.errors import SettingError, suggestion
 from .table import Table
 
@@ -27,7 +28,12 @@ class Ids:
         return cls(kind, file.path.name, {folded(name) if swmm else name: name for name in names}, swmm)
 
     def exact(self, name: str) -> str | None:
-        return self.by_spelling.get(folded(name) if self.ignore_case else name)
+        found = self.by_spelling.get(folded(name) if self.ignore_case else name)
+        return self._by_look.get(loosely(name, self.ignore_case)) if found is None else found
+
+    @cached_property
+    def _by_look(self) -> dict[str, str]:
+        return {loosely(name, self.ignore_case): name for name in self.by_spelling.values()}
 
     def one(self, name: str, key: str) -> str:
         """The ID as the model spells it. `key` is the place in the study, for the message."""
@@ -39,8 +45,8 @@ class Ids:
 
     def matching(self, pattern: str, key: str) -> list[str]:
         if self.exact(pattern) is None:
-            wanted = folded(pattern) if self.ignore_case else pattern
-            found = [name for spelling, name in self.by_spelling.items() if fnmatchcase(spelling, wanted)]
+            wanted = loosely(pattern, self.ignore_case)
+            found = [name for name in self.by_spelling.values() if fnmatchcase(loosely(name, self.ignore_case), wanted)]
             if found or pattern == "*":
                 return found
         return [self.one(pattern, key)]

@@ -25,6 +25,10 @@ def read_study(path: str | Path) -> Study:
     try:
         tables = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        if "\N{NO-BREAK SPACE}" in text:
+            raise InputError(
+                f"{path}: not valid TOML: {error}. It has non-breaking spaces, as pasted text may: retype that line's spaces."
+            ) from None
         raise InputError(
             f"{path}: not valid TOML: {error}. Put text in straight quotes, write decimals with a point, and write "
             "paths with / in place of \\."

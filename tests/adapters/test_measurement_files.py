@@ -72,6 +72,11 @@ def test_a_workbook_gives_the_same_series(tmp_path):
         ("time,J depth_m\n23:30,1", "times of day or elapsed"),
         ("time,J depth_m\n30,1", "has no unit"),
         ('time_s,J depth_m\n30,"1,234"', "decimal or thousands"),
+        ("time_s;J depth_mm\n30;990\n60;1.005", "line 3: .*decimal or thousands"),
+        ("time_s\tJ depth_mm\n930\t12\n1.020\t13", "line 3: .*decimal or thousands"),
+        ("time_s,id,quantity,unit,value\n30,J,depth_m,mm,1", "has a unit, and the unit column says"),
+        ("date,J depth_m\n2024-02-02,1\nTotal,1", 'line 3: "Total" is not a date'),
+        ("[TITLE]\nA town\n[OPTIONS]\nUnits LPS", "a SWMM or EPANET model, not a table"),
         ("time_s,J depth_m\n30,1,5", "more cells than the header"),
         ("time_s,J\n30,1", "has no quantity"),
     ],
@@ -79,6 +84,19 @@ def test_a_workbook_gives_the_same_series(tmp_path):
 def test_what_is_ambiguous_is_named(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "text", ["time_s;J head_m\n0;101.325\n3600;101.412", "time_s\tJ head_m\n0\t101.325\n60\t101.412"]
+)
+def test_three_decimals_are_not_taken_for_thousands(tmp_path, text):
+    assert read(tmp_path, text)[0].values.tolist() == [101.325, 101.412]
+
+
+def test_a_loggers_mark_of_a_gap_is_left_out_and_named(tmp_path):
+    (tmp_path / "seen").write_text("time_s,J depth_m\n0,0.5\n60,-9999\n120,-0.1")
+    (series,), _ = read_measurements([Source(tmp_path / "seen")], Frame("SWMM", Units()), None, notes := Notes())
+    assert series.values.tolist() == [0.5, -0.1] and str(notes.warnings[0]).endswith("left out: line 3.")
 
 
 WORDS = [

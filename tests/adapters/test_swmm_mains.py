@@ -163,4 +163,4 @@ def test_a_scenario_at_a_time_when_no_main_can_be_analysed_is_named(tmp_path):
     )
     scenarios = [{"name": "low", "at_time_h": 0.1}, {"name": "high", "at_time_h": 0.4}]
     results = surge(model, duration_s=1, scenarios=scenarios)
-    assert any(warning.startswith("Scenarios high were not run") for warning in results.warnings)
+    assert any(warning.startswith("Scenario high was not run") for warning in results.warnings)

@@ -387,22 +387,26 @@ def sloshing(folder, losses, name):
     """Three drowned pipes that start empty, on a step so long that SWMM's results jitter."""
     return swmm(
         folder,
-        name=name,
-        end="02:00:00",
-        options="ROUTING_STEP 5",
-        junctions="J1 31.1 5 | J2 30.95 5 | J3 30.8 5",
-        outfalls="OUT 30.65 FIXED 31.7",
-        conduits="A J1 J2 90 0.013 0 0 | B J2 J3 90 0.013 0 0 | C J3 OUT 90 0.013 0 0",
-        xsections="A CIRCULAR 0.45 0 0 0 | B CIRCULAR 0.6 0 0 0 | C CIRCULAR 0.6 0 0 0",
+        "CFS",
+        "02:00:00",
+        "ROUTING_STEP 5 | WET_STEP 00:01:00 | DRY_STEP 00:01:00",
+        name,
+        raingages="G INTENSITY 0:15 1.0 TIMESERIES R",
+        subcatchments="S1 G J1 5 40 400 1 0 | S2 G J2 4 60 600 1 0",
+        subareas="S1 0.013 0.1 0.05 0.1 25 OUTLET | S2 0.013 0.1 0.05 0.1 25 OUTLET",
+        infiltration="S1 3 0.5 4 7 0 | S2 3 0.5 4 7 0",
+        junctions="J1 102 15 | J2 101.5 15 | J3 101 15",
+        outfalls="OUT 100.5 FIXED 104",
+        conduits="A J1 J2 300 0.013 0 0 | B J2 J3 300 0.013 0 0 | C J3 OUT 300 0.013 0 0",
+        xsections="A CIRCULAR 1.5 0 0 0 | B CIRCULAR 2 0 0 0 | C CIRCULAR 2 0 0 0",
         losses=losses,
-        inflows="J1 FLOW STORM | J2 FLOW STORM",
-        timeseries="STORM 0:00 0 | STORM 0:40 130 | STORM 1:20 10 | STORM 2:00 0",
+        timeseries="R 0:00 0.3 | R 0:15 1.0 | R 0:30 1.8 | R 0:45 0.8 | R 1:00 0.2 | R 1:15 0",
     )
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_the_engines_jitter_does_not_pass_for_information(tmp_path, executor, seed):
-    probes = tuple((node, "depth") for node in ("J1", "J2", "J3"))
+    probes = (("J1", "depth"), ("J2", "depth"), ("J3", "depth"), ("A", "flow"), ("C", "flow"))
     seen = swmm_rows(executor, sloshing(tmp_path, "B 1.0 0.6 0", "truth.inp"), probes, np.arange(600, 7000, 120), 0.003)
     ends = [
         {"target": "k_outlet", "ids": ["J2"], "bounds": [0, 3]},
@@ -411,3 +415,17 @@ def test_the_engines_jitter_does_not_pass_for_information(tmp_path, executor, se
     table = fitted(calibrate(executor, sloshing(tmp_path, "", "model.inp"), seen, ends, max_runs=70, seed=seed))
     assert not table.identifiable.any()
     assert (table.lower_95 <= [1.0, 0.6]).all() and (table.upper_95 >= [1.0, 0.6]).all()
+
+
+@pytest.mark.parametrize("pumps", [None, {"*": {"speed_rpm": 1436}}])
+def test_an_inertia_that_rests_on_a_guessed_speed_is_warned_of(tmp_path, executor, pumps):
+    model, surge = SAMPLES / "canelas.inp", {"duration_s": 1, "record": ["STATION"]}
+    given = surge | {"pumps": {"P1": (pumps or {}).get("*", {}) | {"inertia_kg_m2": 1.5}}}
+    trace = run_study(build_study({"model": model, "surge": given}), executor)["surge/heads"]
+    seen = long_table(tmp_path / "seen.csv", [(t, "STATION", "head_m", h) for t, h in trace.to_numpy()[:-1]])
+    stages = {"surge": surge | ({"pumps": pumps} if pumps else {})}
+    results = calibrate(
+        executor, model, seen, [{"target": "inertia_kg_m2", "bounds": [0.2, 4]}], stages=stages, max_runs=30
+    )
+    assert fitted(results).value.iloc[0] == pytest.approx(1.5, rel=0.01)
+    assert any("is a guess" in warning for warning in results.warnings) == (pumps is None)

@@ -117,6 +117,8 @@ def test_the_limbs_of_a_hydrograph_are_kept_apart(tmp_path):
         ("outlet,free-surface,20,0.3,1,0.9", "line 2: .* no depth_m"),
         ("outlte,pressurised,20,0.3,1,0.9", 'Did you mean "outlet"'),
         ("outlet,pressurised,20,300,1,0.9", "diameter_m is 300"),
+        ("outlet,pressurised,20,0,1,0.9", "diameter_m is 0, outside 0.001 to 20\\."),
+        ("outlet,pressurised,0,0.3,1,1", "flow_l_s is 0"),
     ],
 )
 def test_bad_readings_are_named(tmp_path, row, message):
@@ -129,3 +131,28 @@ def test_the_command_writes_the_coefficients(tmp_path):
     (tmp_path / "r.csv").write_text(f"{HEADER}\noutlet,pressurised,60,0.288,{1 + velocity_head(60)},1\n")
     assert ariete("rig", tmp_path / "r.csv", "-o", tmp_path / "out").returncode == 0
     assert pd.read_csv(tmp_path / "out/rig/coefficients.csv").iloc[0, :4].tolist() == ["outlet", "pressurised", 60, 1]
+
+
+def test_each_sample_has_the_velocity_of_its_own_depth(tmp_path):
+    row = {
+        "test": "inlet",
+        "regime": "free-surface",
+        "flow_l_s": 10,
+        "diameter_m": 0.2,
+        "head_upstream_m": 1.02,
+        "head_downstream_m": 1,
+    }
+    results = reduced(tmp_path, [row | {"depth_m": depth} for depth in (0.06, 0.16)])
+    by_hand = [0.02 * 19.62 * (area(depth, 0.2) / 0.01) ** 2 for depth in (0.06, 0.16)]
+    point = results["rig/coefficients"].iloc[0]
+    assert (point.k, point.k_scatter) == pytest.approx((np.mean(by_hand), np.std(by_hand, ddof=1)))
+    assert "depths differ by 0.1 m" in results.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("row", "warning"),
+    [("0.02,0.2,1.02,1,", "Check that flows are in L/s"), ("20,0.2,1.02,1,3", "disagrees with the heads")],
+)
+def test_readings_that_cannot_be_right_are_warned_of(tmp_path, row, warning):
+    (tmp_path / "r.csv").write_text(f"{HEADER},k\ninlet,pressurised,{row}\n")
+    assert warning in rig(tmp_path / "r.csv").warnings[0]

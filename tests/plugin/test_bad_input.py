@@ -5,6 +5,7 @@ import contextlib
 import random
 import re
 import tomllib
+import unicodedata
 
 import pytest
 from hypothesis import given
@@ -169,3 +170,24 @@ def test_paths_in_a_study_are_relative_to_it_and_may_use_backslashes(tmp_path):
     (tmp_path / "study.toml").write_text("model = 'models\\a.inp'")
     study = read_study(tmp_path / "study.toml")
     assert study.resolve(study.model) == tmp_path / "models" / "a.inp"
+
+
+@pytest.mark.parametrize(
+    ("text", "pipe", "node"), [(CANELAS, "MAIN", "STATION"), (SWMM, "MAIN-2", "STATION")], ids=["EPANET", "SWMM"]
+)
+def test_ids_in_quotes_may_have_spaces_and_accents_in_either_form(text, pipe, node, tmp_path):
+    assert pipe in text and node in text
+    spaced = re.sub(rf"\b{node}\b", '"Poço de bombagem"', re.sub(rf"\b{pipe}\b", '"Conduta 1"', text))
+    found = []
+    for content, name in ((text, node), (spaced, unicodedata.normalize("NFD", "Poço de bombagem"))):
+        (tmp_path / "model.inp").write_text(content, "utf-8")
+        found.append(run({"model": tmp_path / "model.inp", "surge": {"duration_s": 5, "record": [name]}}))
+    plain, quoted = (results["surge/heads"] for results in found)
+    assert quoted["Poço de bombagem"].tolist() == plain[node].tolist()
+    assert "Conduta 1" in found[1]["surge/envelope"]["pipe"].tolist()
+
+
+def test_a_simulation_of_thousands_of_years_is_refused(tmp_path):
+    (tmp_path / "model.inp").write_text(re.sub(r"(END_DATE\s+\d+/\d+/)\d", r"\g<1>9", SWMM), "utf-8")
+    with pytest.raises(InputError, match="7,000 years"):
+        run(tmp_path / "model.inp")

@@ -34,6 +34,21 @@ def test_only_our_own_unchanged_files_are_cleared_away(tmp_path):
     assert not (tmp_path / "a").exists()
 
 
+def test_a_result_that_the_user_edited_or_made_is_kept_under_another_name(tmp_path):
+    (tmp_path / "report.html").write_bytes(b"mine")
+    write_folder(tmp_path, {"report.html": b"1", "a/model.inp": b"1", "a/table.csv": b"1"}, [])
+    for name in ("report.html", "a/model.inp"):
+        (tmp_path / name).write_bytes(b"edited")
+    write_folder(tmp_path, {"report.html": b"2", "a/model.inp": b"2", "a/table.csv": b"2"}, [])
+    kept = {"report-yours.html": b"mine", "report-yours-2.html": b"edited", "a/model-yours.inp": b"edited"}
+    assert contents(tmp_path) == kept | {"report.html": b"2", "a/model.inp": b"2", "a/table.csv": b"2"}
+
+
+def test_the_user_is_told_where_their_file_went(tmp_path):
+    (tmp_path / "report.html").write_bytes(b"mine")
+    assert "is kept as report-yours.html" in run(SAMPLES / "canelas.inp", tmp_path).warnings[0]
+
+
 def test_an_output_that_would_overwrite_an_input_is_refused(tmp_path):
     run(SAMPLES / "coimbra-rig.toml", tmp_path)
     before = contents(tmp_path)

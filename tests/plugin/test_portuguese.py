@@ -14,7 +14,7 @@ ENGLISH = set(templates(ROOT / layer for layer in LAYERS))
 
 
 def placeholders(template):
-    return {(name, form) for _, name, form, _ in Formatter().parse(template) if name is not None}
+    return {(name, form) for _, name, form, _ in Formatter().parse(template) if name is not None and "|" not in form}
 
 
 def test_every_sentence_has_a_translation():

@@ -194,3 +194,10 @@ def test_the_guessed_level_of_a_pipe_at_a_reservoir_is_listed_until_a_profile_re
 def test_a_ban_on_backflow_that_the_engine_cannot_keep_is_told(option, warned, tmp_path):
     results = surge(line(tmp_path, emitters="J 0.5", options=option), duration_s=1, events=[])
     assert any("backflow" in warning for warning in results.warnings) == warned
+
+
+def test_findings_and_warnings_name_their_scenario(tmp_path):
+    scenarios = [{"name": "Calm", "events": []}, {"name": "Low", "events": SHUT, "levels_m": {"R": 150}}]
+    results = surge(line(tmp_path), duration_s=2.01, scenarios=scenarios)
+    assert results.findings[1].startswith("Low: The highest") and "the steady pressure is 150 m" in results.findings[1]
+    assert any(warning.startswith("Low: The extremes were still growing") for warning in results.warnings)

@@ -22,7 +22,7 @@ from ...study.ids import Ids
 from ...study.surge import SurgeTable
 from ...study.table import scaled
 from ...study.writing import study_text
-from ..cases import surge_cases
+from ..cases import link_ids, surge_cases
 from ..context import Context
 from ..manholes import manhole_losses
 from .subject import Subject
@@ -134,7 +134,16 @@ class SurgeSubject(Subject):
             pumps = {pump.id: pump for pump in network.pumps}
             names = self.chosen("pump", pumps, parameter, key)
             for name in names:
-                self.document["pumps"][self._own_table("pumps", name)].pop("pd2_n_m2", None)
+                spelling = self._own_table("pumps", name)
+                self.document["pumps"][spelling].pop("pd2_n_m2", None)
+            given = link_ids(self.context, "pump", list(pumps)).merged(self.table.pumps, "surge.pumps")
+            if guessed := [name for name in names if name not in given or given[name].speed_rpm is None]:
+                text = Text(
+                    "The speed of {pumps} is a guess, while a trace fixes only inertia × speed². The fitted inertia is "
+                    "right only at that speed: give speed_rpm.",
+                    pumps=guessed,
+                )
+                self.context.notes.warn(text)
             return [self._slot("pumps", name, target, pumps[name].inertia) for name in names]
         pipes = {pipe.id: pipe for pipe in network.pipes if pipe.creep or target not in _CREEP}
         names = self.chosen("pipe with creep" if target in _CREEP else "pipe", pipes, parameter, key)
