@@ -50,7 +50,10 @@ def fit(runs: Runs, seed: int) -> Fit:
     step = WIDE_STEP if jitters else STEP
     point, slopes = found.point, jacobian(runs, found.point, central, step)
     # A parameter that changes nothing goes back to where it was, not where the search happened to leave it.
-    home = np.where(slopes.any(axis=0), point, problem.start)
+    # One that has crept up to a bound goes onto it.
+    home = np.where(
+        slopes.any(axis=0), np.where(np.minimum(point, 1 - point) < 1e-4, point.round(), point), problem.start
+    )
     if runs.left and runs.cost([home])[0] <= runs.cost([point])[0] * (1 + 1e-9):
         point = home
     noise = jitter(runs, point, slopes) if jitters else np.zeros((0, len(slopes)))

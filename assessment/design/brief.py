@@ -49,6 +49,8 @@ class Brief:
     temperature_c: float = 20.0
     altitude: float = 0.0
     sizes: tuple[float, ...] = tuple(size / 1e3 for size in COMMERCIAL_SIZES_MM)
+    valve_sizes: tuple[float, ...] = ()
+    """To which air valves and drains are rounded up; without them, they have the course's metric sizes."""
     least_velocity: float | None = None
     most_velocity: float | None = None
     most_pressure: float | None = None

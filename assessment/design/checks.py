@@ -102,7 +102,7 @@ def check_main(
     """`sizes` are those that were compared in laying the main out, if it was."""
     pumps = [check_pump(main, pump, brief) for pump in main.pumps]
     static = None if pumps else (*main.levels, brief.most_pressure or STATIC_PRESSURE)
-    profile = check_profile(line_of(main.network, main.route), static) if main.route.pipes else None
+    profile = check_profile(line_of(main.network, main.route), static, brief.valve_sizes) if main.route.pipes else None
     closure = valve_time(main, surge)
     estimates = estimate(main, closure if brief.closing_time is None else brief.closing_time)
     run = simulated(main, surge) if estimates and (pumps or brief.closing_time in (None, closure)) else None

@@ -1,5 +1,6 @@
 """Checks a main along its profile: where it rises above its grade line, and where it is too flat."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -25,13 +26,15 @@ class ProfileCheck:
     """The length of a gravity main that stays above its limit, whatever tanks and valves can do."""
 
 
-def check_profile(line: Line, static: tuple[float, float, float] | None = None) -> ProfileCheck:
+def check_profile(
+    line: Line, static: tuple[float, float, float] | None = None, valve_sizes: Sequence[float] = ()
+) -> ProfileCheck:
     """`static` is for a gravity main: the levels at its two ends, and the pressure that it bears."""
     x, z = line.distance, line.elevation
     spans = np.flatnonzero(np.diff(x) > 1e-9)
     slope = np.diff(z)[spans] / np.diff(x)[spans]
     flat = (slope < LEAST_RISE * 0.999) & (slope > -LEAST_FALL * 0.999)
-    fittings = valve_schedule(line, x[spans], x[spans + 1], slope, flat)
+    fittings = valve_schedule(line, x[spans], x[spans + 1], slope, flat, valve_sizes)
     breaks, overloaded = pressure_breaks(line, *static) if static else ([], 0.0)
     flats = _joined([(float(x[i]), float(x[i + 1])) for i in spans[flat]])
     return ProfileCheck(line, _cuts(line), flats, sorted(fittings + breaks, key=lambda f: f.distance), overloaded)

@@ -1,6 +1,7 @@
 """Sites a main's valves and break-pressure tanks, by the rules of the transmission-mains course, 4.1 and 5."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -40,20 +41,23 @@ class Fitting:
     """The level that a tank or a reducing valve holds."""
 
 
-def valve_schedule(line: Line, starts: Floats, ends: Floats, slope: Floats, flat: NDArray[np.bool_]) -> list[Fitting]:
+def valve_schedule(
+    line: Line, starts: Floats, ends: Floats, slope: Floats, flat: NDArray[np.bool_], sizes: Sequence[float]
+) -> list[Fitting]:
     """The arrays are by straight stretch of the line."""
     length, gentle = float(line.distance[-1]), flat & (slope >= 0)
     sites = _corners(starts, slope, length)
     sites += _isolation(line, sites)
     sites += _spaced(sites, starts[gentle], ends[gentle], length)
     return [
-        Fitting(kind, why, at, line.at(at, line.elevation), _size(kind, line.at(at, line.diameter)))
+        Fitting(kind, why, at, line.at(at, line.elevation), _size(kind, line.at(at, line.diameter), sizes))
         for at, kind, why in sites
     ]
 
 
-def _size(kind: Kind, main: float) -> float:
+def _size(kind: Kind, main: float, sizes: Sequence[float]) -> float:
     _, air, drain = next(row for row in _SIZES if main <= row[0] + 1e-6)
+    air, drain = (next((size for size in sizes if size >= least), least) for least in (air, drain))
     return {"air-valve": air, "drain": min(drain, main)}.get(kind, main)
 
 

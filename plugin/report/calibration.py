@@ -26,7 +26,7 @@ def calibration_section(fit: Fit, tables: Mapping[str, pd.DataFrame]) -> Section
     blocks: list[Block] = [
         _parameters(fit, tables["parameters"]),
         _evidence(fit),
-        _correlations(tables["correlations"]),
+        *_correlations(tables["correlations"]),
         *(_scores(label, rows) for label in _KINDS if len(rows := tables["scores"].query("quantity == @label"))),
     ]
     if len(series) > _MOST_SERIES:
@@ -47,7 +47,7 @@ def calibration_section(fit: Fit, tables: Mapping[str, pd.DataFrame]) -> Section
             Trace(Text("Fitted"), sweep.values[best], sweep.misfit[best], "red", "markers"),
         ]
         blocks.append(Chart(title, x, y, traces))
-    return Section(Text("Calibration"), [*blocks, _indices(tables["sensitivity"])])
+    return Section(Text("Calibration"), [*blocks, *_indices(tables["sensitivity"])])
 
 
 def _evidence(fit: Fit) -> Text:
@@ -77,18 +77,20 @@ def _parameters(fit: Fit, data: pd.DataFrame) -> Table:
     return Table(Text("Fitted parameters"), data.assign(words=pd.Series(words, dtype=object)), columns, 200)
 
 
-def _correlations(data: pd.DataFrame) -> Table:
+def _correlations(data: pd.DataFrame) -> list[Block]:
     columns = [
         Column("first", Text("Parameter")),
         Column("second", Text("With")),
         Column("correlation", Text("Correlation"), "number"),
     ]
-    return Table(
+    table = Table(
         Text("Correlations between the estimates"),
         data.sort_values("correlation", key=abs, ascending=False),
         columns,
         15,
     )
+    meaning = Text("A correlation near 1 or −1 means that a change in one parameter can be made up for by the other.")
+    return [table, meaning] if len(data) else []
 
 
 def _scores(label: str, rows: pd.DataFrame) -> Table:
@@ -149,7 +151,7 @@ def _charts(target: Target, before: Floats, after: Floats) -> list[Chart]:
     ]
 
 
-def _indices(data: pd.DataFrame) -> Table:
+def _indices(data: pd.DataFrame) -> list[Block]:
     titles = {
         "morris_mu_star": Text("Morris μ*"),
         "morris_sigma": Text("Morris σ"),
@@ -158,4 +160,17 @@ def _indices(data: pd.DataFrame) -> Table:
         "sobol_total_95": Text("± 95 % of the total"),
     }
     columns = [Column(name, title, "number") for name, title in titles.items() if name in data]
-    return Table(Text("Sensitivity of the misfit across the bounds"), data, [_NAME, *columns], 200)
+    meanings = {
+        "morris_mu_star": Text(
+            "Morris's μ* ranks the parameters by their effect on the misfit. A large σ means that the effect "
+            "depends on the other values."
+        ),
+        "sobol_total": Text(
+            "Sobol's indices are shares of the misfit's variance: from a parameter on its own (first order), and "
+            "with all its interactions (total)."
+        ),
+    }
+    return [
+        Table(Text("Sensitivity of the misfit across the bounds"), data, [_NAME, *columns], 200),
+        *(text for name, text in meanings.items() if name in data),
+    ]

@@ -59,7 +59,7 @@ def _verdict(option: Option) -> Text:
     places: dict[float, list[Text]] = {}
     for device in option.devices:
         if device.type == option.type:
-            places.setdefault(candidate.size_of(device) * candidate.unit_size, []).append(device.place)
+            places.setdefault(round(candidate.size_of(device) * candidate.unit_size, 9), []).append(device.place)
     own = [
         Text("{size} each at {location}", size=_size(option, size), location=sites)
         if len(sites) > 1

@@ -64,9 +64,9 @@ def _accuracy(assessment: SurgeAssessment, convergence: Convergence | None) -> l
                 "With a step of {step:time}, the highest pressure moves by {high:pressure} and the lowest by {low:pressure}: "
                 "{share:percent} of the surge.",
                 step=convergence.time_step,
-                high=convergence.highest,
-                low=convergence.lowest,
-                share=convergence.share,
+                high=round(convergence.highest, 4),
+                low=round(convergence.lowest, 4),
+                share=round(convergence.share, 5),
             )
         )
     return blocks

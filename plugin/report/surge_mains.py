@@ -54,9 +54,11 @@ def _profile(assessment: SurgeAssessment, name: str, route: Route) -> Chart:
         [assessment.cases[i].name for i in governs[at]] if len(assessment.cases) > 1 else None
         for governs in (assessment.overall.governs_highest, assessment.overall.governs_lowest)
     )
+    first = assessment.runs[0][0].name
+    steady = Text("Steady head ({scenario})", scenario=first) if len(assessment.cases) > 1 else Text("Steady head")
     traces = [
         Trace(Text("Highest head"), distance, envelope.highest[at], "red", labels=high),
-        Trace(Text("Steady head"), distance, envelope.steady[at], "grey", "dash"),
+        Trace(steady, distance, envelope.steady[at], "grey", "dash"),
         Trace(Text("Lowest head"), distance, envelope.lowest[at], "blue", labels=low),
         pipe_trace(envelope, route),
         Trace(Text("Vapour pressure"), distance, pipe + assessment.results[0].vapour_pressure, "purple", "dot"),
@@ -144,6 +146,9 @@ def _scenarios(assessment: SurgeAssessment) -> list[Block]:
         Column("high", Text("Points whose highest head it sets"), "percent"),
     ]
     return [
-        Text("The envelopes are over all scenarios. Point at a line to see which one governs there."),
+        Text(
+            "The envelopes, and with them each pipe's pressure range, are over all scenarios. Point at a line to "
+            "see which one governs there."
+        ),
         Table(Text("Scenarios"), data, [Column("name", Text("Scenario")), LOWEST, HIGHEST, *shares], 200),
     ]

@@ -49,12 +49,13 @@ def pipe_blocks(
 
 
 def _cavities(assessment: SurgeAssessment) -> Table:
-    found = sorted(
-        (cavity for result in assessment.results for cavity in result.cavities), key=lambda cavity: -cavity.volume
-    )
-    rows = [(c.site.label, c.formed, c.volume, c.collapsed, c.collapse_pressure) for c in found]
+    several = len(assessment.cases) > 1
+    found = [(cavity, case.name if several else None) for case, result in assessment.runs for cavity in result.cavities]
+    found.sort(key=lambda pair: -pair[0].volume)
+    rows = [(c.site.label, name, c.formed, c.volume, c.collapsed, c.collapse_pressure) for c, name in found]
     columns = [
         Column("place", Text("Place")),
+        Column("scenario", Text("Scenario")),
         Column("formed", Text("First forms"), "time"),
         Column("volume", Text("Largest volume"), "volume"),
         Column("collapsed", Text("First collapses"), "time"),

@@ -30,7 +30,11 @@ def run_design(context: Context) -> StageResult:
     network = _network(context, layout)
     brief = replace(design_brief(study), stations=_stations(context, network, table, layout))
     if context.units.us:
-        brief = replace(brief, sizes=tuple(size * INCH for size in US_SIZES_IN))
+        brief = replace(
+            brief,
+            sizes=tuple(size * INCH for size in US_SIZES_IN),
+            valve_sizes=tuple(size * INCH for size in (1, *US_SIZES_IN)),
+        )
     by_gravity = layout and not network.pumps
     mains = [gravity_main(network, network.link["main"])] if by_gravity else pumped_mains(network)
     checks = [

@@ -168,3 +168,10 @@ def test_the_present_size_needs_the_present_head_under_a_friction_multiplier():
     )
     needed = results["design/diameters"].set_index("diameter_mm")["head_needed_m"][350]
     assert needed == pytest.approx(results.summary["design"]["pump_head_m"], abs=1e-3)
+
+
+def test_a_us_model_gets_its_valves_in_whole_inches():
+    """For 30 in the course gives an air valve of 60 mm and a drain of 200 mm."""
+    schedule = run({"model": WNTR_MODELS / "Net3.inp", "design": {}})["design/schedule"]
+    first = schedule[schedule["chainage_m"] < 2000].groupby("type")["diameter_mm"].max() / 25.4
+    assert first.to_dict() == pytest.approx({"air-valve": 3, "drain": 8})
