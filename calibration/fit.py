@@ -49,13 +49,7 @@ def fit(runs: Runs, seed: int) -> Fit:
 
     step = WIDE_STEP if jitters else STEP
     point, slopes = found.point, jacobian(runs, found.point, central, step)
-    # A parameter that changes nothing goes back to where it was, not where the search happened to leave it.
-    # One that has crept up to a bound goes onto it.
-    home = np.where(
-        slopes.any(axis=0), np.where(np.minimum(point, 1 - point) < 1e-4, point.round(), point), problem.start
-    )
-    if runs.left and runs.cost([home])[0] <= runs.cost([point])[0] * (1 + 1e-9):
-        point = home
+    point = _tidied(runs, point, slopes)
     noise = jitter(runs, point, slopes) if jitters else np.zeros((0, len(slopes)))
     slopes = refined(runs, point, slopes)
     (after,) = runs.simulated([values := problem.values(point)])
@@ -65,6 +59,13 @@ def fit(runs: Runs, seed: int) -> Fit:
     sweeps = one_at_a_time(runs, point, points) if points >= 3 else []
     bettered = min(cost for trial, cost in runs.costs.items() if trial) < 0.8 * runs.costs[values] - 1
     return Fit(problem, values, before, after, found.converged and not bettered, uncertainty, sweeps)
+
+
+def _tidied(runs: Runs, point: Floats, slopes: Floats) -> Floats:
+    """A parameter that changes nothing goes back to where it was, and one that has crept up to a bound goes onto it."""
+    on_bounds = np.where(np.minimum(point, 1 - point) < 1e-4, point.round(), point)
+    tidy = np.where(slopes.any(axis=0), on_bounds, runs.problem.start)
+    return tidy if runs.left and runs.cost([tidy])[0] <= runs.cost([point])[0] * (1 + 1e-9) else point
 
 
 def widened(found: Fit, resolutions: Sequence[float]) -> Fit:

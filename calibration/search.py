@@ -43,9 +43,10 @@ def search(runs: Runs, seed: int) -> Found:
             f"every trial run failed. Check the parameters' bounds. The first: {next(iter(runs.errors.values()))}"
         )
     ends: list[Floats] = []
+    starts = _starts(points, costs) if runs.left >= 6 * (count + 2) else []  # too few runs for more than one descent
     with _share(runs, 0.85 if thorough else 0.7), suppress(OutOfRunsError):
         with _share(runs, 0.5 if thorough else 1.0):
-            for start in _starts(points, costs):
+            for start in starts:
                 if not _agree(runs, ends, costs):
                     ends.append(leap(runs, start))
         if thorough:

@@ -296,6 +296,7 @@ def test_intervals_hold_the_truth_although_the_errors_are_autocorrelated(tmp_pat
             0
         ]
         held += row.lower_95 <= 120 <= row.upper_95
+        assert row.upper_95 - row.lower_95 < 3  # the estimates scatter by 0.3, so wide intervals would be a cheat
     assert held >= 0.85 * 60
 
 
