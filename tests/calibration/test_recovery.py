@@ -3,6 +3,7 @@
 import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
 from fitting import calibrate, fitted, full_pipe, long_table, pipeline, pipeline_head, pipeline_study
 from models import epanet, swmm
@@ -286,18 +287,18 @@ def test_a_pump_trip_gives_back_a_factor_and_a_study_that_runs(
 
 def test_intervals_hold_the_truth_although_the_errors_are_autocorrelated(tmp_path, executor):
     model, _, parameters = pipeline_study(tmp_path)
-    held = 0
+    fits = []
     for seed in range(60):
         errors = np.random.default_rng(seed).normal(0, 0.05, 250)
         for i in range(1, len(errors)):
             errors[i] += 0.8 * errors[i - 1]  # plain intervals would be a third as wide, and hold it half the time
         rows = [(3600 * i, "J", "head_m", pipeline_head(120) + error) for i, error in enumerate(errors[-100:])]
-        row = fitted(calibrate(executor, model, long_table(tmp_path / "seen.csv", rows), parameters, max_runs=16)).iloc[
-            0
-        ]
-        held += row.lower_95 <= 120 <= row.upper_95
-        assert row.upper_95 - row.lower_95 < 3  # the estimates scatter by 0.3, so wide intervals would be a cheat
-    assert held >= 0.85 * 60
+        seen = long_table(tmp_path / "seen.csv", rows)
+        fits.append(fitted(calibrate(executor, model, seen, parameters, max_runs=16)))
+    found = pd.concat(fits)
+    assert ((found.lower_95 <= 120) & (found.upper_95 >= 120)).mean() >= 0.85
+    # And not by being wide: a true 95 % interval spans 3.9 standard deviations of the estimates.
+    assert (found.upper_95 - found.lower_95).median() == pytest.approx(3.9 * found.value.std(), rel=0.3)
 
 
 def test_a_parameter_with_no_effect_stays_put_and_has_no_share_of_the_variance(tmp_path, executor):
