@@ -151,13 +151,18 @@ class InpFile:
         spans = (span for name, span in self._sections if name.startswith(section))
         return self.without(Entry(i, ()) for span in spans for i in range(span.start - 1, span.stop))
 
-    def with_entries(self, section: str, entries: Sequence[Sequence[str]], title: str = "") -> Self:
-        """Add lines at the end of a section. One that is missing is added, as `title`, at the end of the data."""
+    def with_entries(
+        self, section: str, entries: Sequence[Sequence[str]], title: str = "", *, apart: bool = False
+    ) -> Self:
+        """Add lines at the end of a section. One that is missing is added, as `title`, at the end of the data.
+
+        With `apart` they go there in any case, so that the other lines keep their numbers.
+        """
         if not entries:
             return self
         end = next((line[len(line.rstrip("\r\n")) :] for line in self.lines if line[-1] in "\r\n"), "\n")
         added = [" ".join(f"{quoted(t):<{10 if i else 16}}" for i, t in enumerate(e)).rstrip() + end for e in entries]
-        if spans := [span for name, span in self._sections if name.startswith(section)]:
+        if not apart and (spans := [span for name, span in self._sections if name.startswith(section)]):
             at = next((i + 1 for i in reversed(spans[-1]) if self.lines[i].strip("\0\x1a \t\r\n")), spans[-1].start)
         else:
             at = next((span.start - 1 for name, span in self._sections if name == "END]"), len(self.lines))

@@ -8,6 +8,7 @@ from ...hydraulics.errors import InputError
 from ...hydraulics.notes import Notes, Text
 from ..inp import Entry, InpFile
 from ..text import decode, read_bytes
+from .snow import with_no_empty_surface
 
 _LID_REPORT = 8
 
@@ -63,7 +64,8 @@ def working_copy(file: InpFile, notes: Notes | None = None, *, keep_outputs: boo
             raise InputError(
                 f'{file.path}, line {entry.line + 1}: the file "{entry.tokens[position]}" is missing. Put it beside the model.'
             )
-    return WorkingCopy(str(file.path), file.with_tokens(changes).without(dropped).engine_text(), files)
+    edited = with_no_empty_surface(file.with_tokens(changes).without(dropped))
+    return WorkingCopy(str(file.path), edited.engine_text(), files)
 
 
 def companions(file: InpFile, notes: Notes) -> dict[str, Path]:

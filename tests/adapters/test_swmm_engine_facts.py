@@ -4,14 +4,17 @@ from dataclasses import replace
 
 import pytest
 from in_engine import opened, rise, simulate
+from models import swmm
 from places import SAMPLES
 from sewers import by_id, line, losses, velocity_head
 from swmm.toolkit import solver
 
+from ariete.adapters.inp import InpFile
 from ariete.adapters.swmm.files import working_copy
 from ariete.adapters.swmm.losses import job_with_losses
 from ariete.adapters.swmm.manholes import ManholeLoss, find_manholes
-from ariete.adapters.swmm.run import run_swmm
+from ariete.adapters.swmm.model import open_swmm
+from ariete.adapters.swmm.run import run_swmm, swmm_job
 from ariete.execution.jobs import Executor
 from ariete.hydraulics.curves import Curve, RigCurves
 from ariete.hydraulics.notes import Notes
@@ -92,3 +95,27 @@ def test_our_steps_give_the_peaks_of_the_engines_own_loop(executor, tmp_path):
     assert simulate(executor, model)[0].depth_max[:40] == pytest.approx(
         printed, abs=0.0051
     )  # printed to the centimetre
+
+
+@pytest.mark.parametrize("plowable", ["", "P PLOWABLE 0.001 0.001 0 0.1 0 0 0", "P PLOWABLE 0.001 0.001 0 0.1 0 0 1"])
+def test_rain_is_not_lost_to_what_a_snow_pack_finds_in_memory(tmp_path, monkeypatch, plowable):
+    """Ten roofs of 1 ha under 36 mm/h give 1 m³/s. With this setting, glibc fills freed memory with NaN."""
+    monkeypatch.setenv("MALLOC_PERTURB_", "255")
+    roofs = [f"S{i}" for i in range(10)]
+    path = swmm(
+        tmp_path,
+        raingages="G INTENSITY 1:00 1 TIMESERIES R",
+        timeseries="R 0:00 36",
+        snowpacks=f"P IMPERVIOUS 0.001 0.001 0 0.1 0 0 0 | {plowable}",
+        subcatchments=" | ".join(f"{name} G J 1 100 1000 5 0 P" for name in roofs),
+        subareas=" | ".join(f"{name} 0.01 0.1 0 0 100 OUTLET" for name in roofs),
+        infiltration=" | ".join(f"{name} 3 0.5 4 7 0" for name in roofs),
+        junctions="J 1 5",
+        outfalls="OUT 0 FREE",
+        conduits="C J OUT 50 0.013 0 0",
+        xsections="C CIRCULAR 1.5 0 0 0",
+    )
+    with Executor(1) as executor:
+        job = swmm_job(open_swmm(InpFile.read(path), executor), probes=(("C", "flow"),))
+        flows = [executor.call(run_swmm, job).series["C", "flow"][-1] for _ in range(4)]
+    assert flows == pytest.approx([1.0] * 4, rel=1e-3)
