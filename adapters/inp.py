@@ -1,7 +1,6 @@
 """An editor for the sectioned text of SWMM and EPANET models, which keeps every byte it is not asked to change."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,6 +9,7 @@ from typing import Literal, Self
 
 from ..hydraulics.errors import InputError
 from ..hydraulics.notes import Notes
+from .names import folded
 from .text import Encoding, read_text
 
 Engine = Literal["SWMM", "EPANET"]
@@ -19,17 +19,6 @@ _ONLY_SWMM = ("CONDUIT", "SUBCATCHMENT", "XSECT", "OUTFALL", "RAINGAGE", "STORAG
 _ONLY_EPANET = ("PIPES", "RESERVOIRS", "TANKS", "VALVES", "DEMANDS", "TIMES]")
 _FREE_TEXT = ("TITLE", "LABEL", "PROFILE", "BACKDROP")
 _JOINER = "\N{NO-BREAK SPACE}"
-_ASCII_UPPER = {c: c - 32 for c in range(ord("a"), ord("z") + 1)}
-
-
-def folded(name: str) -> str:
-    """A name as SWMM compares it: without regard to the case of ASCII letters."""
-    return name.translate(_ASCII_UPPER)
-
-
-def loosely(name: str, ignore_case: bool) -> str:
-    """A name as people compare it, whichever way its accents are stored."""
-    return unicodedata.normalize("NFC", name.casefold() if ignore_case else name)
 
 
 def quoted(token: str) -> str:

@@ -57,7 +57,7 @@ def fit(runs: Runs, seed: int) -> Fit:
     uncertainty = assess(problem, point, problem.residuals(after), slopes, noise)
     points = min(runs.left // count, SWEEP_POINTS)
     sweeps = one_at_a_time(runs, point, points) if points >= 3 else []
-    bettered = min(cost for trial, cost in runs.costs.items() if trial) < 0.8 * runs.costs[values] - 1
+    bettered = runs.least_cost < 0.8 * runs.costs[values] - 1
     return Fit(problem, values, before, after, found.converged and not bettered, uncertainty, sweeps)
 
 

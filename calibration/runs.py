@@ -41,6 +41,11 @@ class Runs:
     def left(self) -> int:
         return self.limit - len(self.costs)
 
+    @property
+    def least_cost(self) -> float:
+        """Of the trials so far. The model as it stands is no trial."""
+        return min(cost for trial, cost in self.costs.items() if trial)
+
     def residuals(self, points: Iterable[Floats]) -> list[Floats | None]:
         found = self.simulated([self.problem.values(point) for point in points])
         return [None if simulated is None else self.problem.residuals(simulated) for simulated in found]

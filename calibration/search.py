@@ -56,10 +56,10 @@ def search(runs: Runs, seed: int) -> Found:
             with _share(runs, 0.7):
                 _evolve(runs, rng)
             leap(runs, _best(runs))
-    before = runs.cost([_best(runs)])[0]
+    before = runs.least_cost
     stopped = polish(runs, _best(runs), thorough)
     # Two descents that met, and that the last steps hardly bettered, had settled too.
-    settled = _agree(runs, ends, costs) and runs.cost([_best(runs)])[0] > (1 - _SAME) * before
+    settled = _agree(runs, ends, costs) and runs.least_cost > (1 - _SAME) * before
     return Found(_best(runs), stopped or bool(settled))
 
 
@@ -78,16 +78,16 @@ def _scan(runs: Runs, rng: np.random.Generator) -> None:
     count, idle = len(runs.problem.parameters), 0
     while idle < 2:
         best = _best(runs)
-        before, lines = runs.cost([best])[0], np.tile(best, (count, _LINE_POINTS, 1))
+        before, lines = runs.least_cost, np.tile(best, (count, _LINE_POINTS, 1))
         for j in range(count):
             lines[j, :, j] = (np.arange(_LINE_POINTS) + rng.random()) / _LINE_POINTS
         costs = runs.cost(points := lines.reshape(-1, count))
         costs[(np.abs(points - best).max(axis=1) < 0.1) & (costs >= before)] = np.inf  # the same valley
         if np.isfinite(costs.min()):
             leap(runs, points[costs.argmin()])
-        if runs.cost([_best(runs)])[0] < 0.9 * before:
+        if runs.least_cost < 0.9 * before:
             leap(runs, _best(runs))
-        idle = 0 if runs.cost([_best(runs)])[0] < (1 - _SAME) * before - 1e-9 else idle + 1
+        idle = 0 if runs.least_cost < (1 - _SAME) * before - 1e-9 else idle + 1
 
 
 @contextmanager
@@ -100,13 +100,13 @@ def _share(runs: Runs, share: float) -> Iterator[None]:
         runs.limit = limit
 
 
-def _ranked(runs: Runs) -> list[Floats]:
+def _ranked(runs: Runs) -> Iterator[Floats]:
     trials = sorted((t for t, cost in runs.costs.items() if t and math.isfinite(cost)), key=lambda t: runs.costs[t])
-    return [runs.problem.point(t) for t in trials]
+    return map(runs.problem.point, trials)
 
 
 def _best(runs: Runs) -> Floats:
-    return _ranked(runs)[0]
+    return next(_ranked(runs))
 
 
 def _agree(runs: Runs, ends: list[Floats], sampled: Floats) -> bool:

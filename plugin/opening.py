@@ -55,12 +55,13 @@ def open_study(study: Study, executor: Executor) -> Context:
 
 @contextmanager
 def naming_source(study: Study) -> Iterator[None]:
+    source = study.source or study.model or "study"
     try:
         yield
     except SettingError as error:
-        raise InputError(f"{study.source or study.model or 'study'}: {error}") from None
+        raise InputError(f"{source}: {error}") from None
     except CrashError as error:
         raise SimulationError(
-            f"{study.source or study.model or 'study'}: an engine crashed, or ran out of memory: {error}. "
+            f"{source}: an engine crashed, or ran out of memory: {error}. "
             "See whether the model runs in SWMM or EPANET itself, and try fewer --workers."
         ) from None

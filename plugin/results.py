@@ -41,9 +41,8 @@ class Results:
     _checksums: dict[str, str] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
-        self._checksums.update(
-            _checksums(self._inputs)
-        )  # now, as the files may be edited before the results are written
+        # Taken now, as the files may be edited before the results are written.
+        self._checksums.update(_checksums(self._inputs))
         if self._plan.is_drawn and self.study.crs is None:
             self._notes.assume(Text("The GIS layers have the model's coordinates, with no coordinate system."), "crs")
 

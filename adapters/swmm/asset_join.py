@@ -8,16 +8,15 @@ import numpy as np
 from ...hydraulics.errors import InputError
 from ...hydraulics.notes import Notes, Text
 from ..assets import Asset
-from ..inp import folded, loosely
+from ..names import Spellings
 from .geometry import ground_scale
 from .model import SwmmModel
 
 
 def by_id(assets: list[Asset], manholes: Collection[str], path: Path) -> dict[str, Asset]:
-    spelling, found = {folded(name): name for name in manholes}, {}
-    look = {loosely(name, ignore_case=True): name for name in manholes}
+    spellings, found = Spellings(manholes, ignore_case=True), {}
     for asset in assets:
-        if (name := spelling.get(folded(asset.id)) or look.get(loosely(asset.id, ignore_case=True))) is not None:
+        if (name := spellings.find(asset.id)) is not None:
             first = found.setdefault(name, asset)
             if (first.diameter, first.benching) != (asset.diameter, asset.benching):
                 raise InputError(f'{path}: two rows for "{asset.id}" disagree. Remove one.')

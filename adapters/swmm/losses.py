@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..inp import InpFile, folded
+from ..inp import InpFile
+from ..names import folded
 from .manholes import ManholeLoss
 from .model import SwmmModel
 from .run import Probe, SwmmJob, SwmmRun, swmm_job

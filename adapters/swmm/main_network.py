@@ -7,7 +7,6 @@ from ...hydraulics.constants import ENGINE_VISCOSITY
 from ...hydraulics.curves import Curve
 from ...hydraulics.friction import Law
 from ...transient.network import Network, Node, Outflow, Pipe, Pump
-from ..inp import Entry, folded
 from .model import SwmmLink, SwmmModel
 from .run import SwmmRun
 from .tracing import Main
@@ -17,10 +16,7 @@ def main_network(
     model: SwmmModel, run: SwmmRun, main: Main, pumps: list[Pump], at: int, summits: Collection[str]
 ) -> Network:
     """With the levels and inflows of sample `at`. The heads inside the main are still to be solved."""
-    entries = [model.file.by_id(section) for section in ("CONDUIT", "XSECT", "LOSS")]
-    pipes = [
-        pipe for link in main.conduits for pipe in _pipes(model, link, *(own.get(folded(link.id)) for own in entries))
-    ]
+    pipes = [pipe for link in main.conduits for pipe in _pipes(model, link)]
     axes: dict[str, list[float]] = {}
     for pipe in pipes:
         axes.setdefault(pipe.start, []).append(pipe.profile.y[0])
@@ -42,10 +38,9 @@ def main_network(
     return Network(tuple(nodes.values()), tuple(pipes), tuple(pumps), viscosity=ENGINE_VISCOSITY)
 
 
-def _pipes(
-    model: SwmmModel, link: SwmmLink, conduit: Entry | None, section: Entry | None, loss: Entry | None
-) -> list[Pipe]:
+def _pipes(model: SwmmModel, link: SwmmLink) -> list[Pipe]:
     """One for each barrel."""
+    conduit, section, loss = model.conduit_entries(link)
     assert conduit and section
     law, roughness = Law.MANNING, conduit.number(4)
     if link.shape == "FORCE_MAIN" and model.file.option("FORCE_MAIN_EQUATION").startswith("D"):

@@ -13,7 +13,8 @@ from ...hydraulics.curves import Point
 from ...hydraulics.errors import InputError
 from ...hydraulics.notes import Notes
 from ...hydraulics.units import Units
-from ..inp import Entry, InpFile, folded
+from ..inp import Entry, InpFile
+from ..names import folded
 from .engine import Value, library, opened
 from .files import WorkingCopy, working_copy
 
@@ -107,6 +108,14 @@ class SwmmModel:
     @cached_property
     def _allows_ponding(self) -> bool:
         return self.file.option("ALLOW_PONDING").startswith("YES")
+
+    def conduit_entries(self, link: SwmmLink) -> list[Entry | None]:
+        """Its lines in `[CONDUITS]`, `[XSECTIONS]` and `[LOSSES]`."""
+        return [entries.get(folded(link.id)) for entries in self._conduit_sections]
+
+    @cached_property
+    def _conduit_sections(self) -> list[dict[str, Entry]]:
+        return [self.file.by_id(section) for section in ("CONDUIT", "XSECT", "LOSS")]
 
     def inverts(self, link: SwmmLink) -> tuple[float, float]:
         return self.nodes[link.start].invert + link.offsets[0], self.nodes[link.end].invert + link.offsets[1]

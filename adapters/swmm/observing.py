@@ -7,8 +7,9 @@ from datetime import datetime, time
 import numpy as np
 
 from ...hydraulics.curves import Floats
-from ..inp import InpFile, folded
+from ..inp import InpFile
 from ..measured import Frame, Series, SteadyTest
+from ..names import folded
 from .losses import job_with_losses
 from .manholes import ManholeLoss
 from .model import SwmmModel

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...hydraulics.curves import HeadCurve
-from ..inp import folded
+from ..names import folded
 from .curves import SwmmCurve, read_curves
 from .model import SwmmModel
 

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 from ...hydraulics.friction import circle_area
 from ...hydraulics.notes import Notes, Text
-from ..inp import InpFile, folded
+from ..inp import InpFile
+from ..names import folded
 from .curves import read_curves
 from .model import SwmmModel
 
@@ -16,6 +17,8 @@ WIDEST_JUNCTION = 1.2
 def plan_areas(model: SwmmModel) -> dict[str, float]:
     """The largest plan area (m²) of each storage unit that may be a shaft. Sloping basins are left out."""
     entries, metre = model.file.by_id("STORAGE"), model.units["length"].size
+    if not entries:
+        return {}
     curves, areas = read_curves(model.file), {}
     for node in model.nodes.values():
         if node.kind == "storage" and (entry := entries.get(folded(node.id))):

@@ -13,13 +13,14 @@ from ...hydraulics.notes import Text
 from .blocks import Finding
 
 _MOST_STATED = 8
+_LEAST_NSE = -10
+"""Below this the series are level, and have no efficiency to speak of."""
 
 
 def calibration_findings(fit: Fit, scores: pd.DataFrame, runs: int) -> list[Finding]:
-    before, after = (float(np.sqrt(np.mean(fit.problem.residuals(run) ** 2))) for run in (fit.before, fit.after))
+    before, after = (_rms(fit.problem.residuals(run)) for run in (fit.before, fit.after))
     fitted, held = (scores[scores["use"] == use] for use in ("calibration", "validation"))
-    # A level series has no efficiency to speak of.
-    if math.isnan(nse := fitted["nse_after"].mean()) or fitted["nse_before"].mean() < -10:
+    if math.isnan(nse := fitted["nse_after"].mean()) or fitted["nse_before"].mean() < _LEAST_NSE:
         opening = Text(
             "In {runs} runs, calibration takes the misfit from {before:number} to {after:number} times "
             "the measurements' accuracy.",
@@ -36,7 +37,7 @@ def calibration_findings(fit: Fit, scores: pd.DataFrame, runs: int) -> list[Find
             after=nse,
         )
     findings = [Finding("note", opening)]
-    if len(held) and not held["nse_before"].mean() >= -10:
+    if len(held) and not held["nse_before"].mean() >= _LEAST_NSE:
         text = Text(
             "On the measurements held out for validation, the misfit changes from {before:number} to {after:number} "
             "times their accuracy.",
@@ -57,7 +58,10 @@ def calibration_findings(fit: Fit, scores: pd.DataFrame, runs: int) -> list[Find
 
 def _held_out_misfit(fit: Fit, simulated: Floats) -> float:
     pairs = zip(fit.problem.targets, fit.problem.by_series(simulated), strict=True)
-    errors = np.concatenate([((own - t.series.values) / t.accuracy)[~t.fitted] for t, own in pairs])
+    return _rms(np.concatenate([((own - t.series.values) / t.accuracy)[~t.fitted] for t, own in pairs]))
+
+
+def _rms(errors: Floats) -> float:
     return float(np.sqrt(np.mean(errors**2)))
 
 

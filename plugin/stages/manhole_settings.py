@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...adapters.assets import read_assets
-from ...adapters.inp import folded
+from ...adapters.names import folded
 from ...adapters.swmm.asset_join import by_id, by_position, note_unmatched
 from ...adapters.swmm.manholes import find_manholes
 from ...adapters.swmm.model import SwmmModel

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
-from functools import cached_property
 from typing import Any, TypeVar
 
-from ...adapters.inp import InpFile, folded, loosely
+from ...adapters.inp import InpFile
+from ...adapters.names import Spellings
 from ...hydraulics.errors import SettingError, suggestion
 from .table import Table
 
@@ -19,34 +18,26 @@ class Ids:
 
     kind: str
     model: str
-    by_spelling: dict[str, str]
-    ignore_case: bool
+    spellings: Spellings
 
     @classmethod
     def of(cls, kind: str, names: Iterable[str], file: InpFile) -> "Ids":
-        swmm = file.engine == "SWMM"
-        return cls(kind, file.path.name, {folded(name) if swmm else name: name for name in names}, swmm)
+        return cls(kind, file.path.name, Spellings(names, ignore_case=file.engine == "SWMM"))
 
     def exact(self, name: str) -> str | None:
-        found = self.by_spelling.get(folded(name) if self.ignore_case else name)
-        return self._by_look.get(loosely(name, self.ignore_case)) if found is None else found
-
-    @cached_property
-    def _by_look(self) -> dict[str, str]:
-        return {loosely(name, self.ignore_case): name for name in self.by_spelling.values()}
+        return self.spellings.find(name)
 
     def one(self, name: str, key: str) -> str:
         """The ID as the model spells it. `key` is the place in the study, for the message."""
         if (found := self.exact(name)) is None:
             raise SettingError(
-                f'{key}: no {self.kind} "{name}" in {self.model}. {suggestion(name, self.by_spelling.values())}'
+                f'{key}: no {self.kind} "{name}" in {self.model}. {suggestion(name, self.spellings.names)}'
             )
         return found
 
     def matching(self, pattern: str, key: str) -> list[str]:
         if self.exact(pattern) is None:
-            wanted = loosely(pattern, self.ignore_case)
-            found = [name for name in self.by_spelling.values() if fnmatchcase(loosely(name, self.ignore_case), wanted)]
+            found = self.spellings.like(pattern)
             if found or pattern == "*":
                 return found
         return [self.one(pattern, key)]

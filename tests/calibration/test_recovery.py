@@ -134,15 +134,19 @@ def test_runoff_parameters_are_recovered_in_a_us_model(tmp_path, executor):
     ]
 
 
-def test_epanet_roughness_and_demand_are_recovered_despite_tank_controls(tmp_path, executor):
+def planted_net3(folder, hours, roughness, demand):
+    """wntr's results for Net3 with these factors."""
     import wntr
 
     network = wntr.network.WaterNetworkModel(str(WNTR_MODELS / "Net3.inp"))
-    network.options.time.duration = 48 * 3600
+    network.options.time.duration, network.options.hydraulic.demand_multiplier = hours * 3600, demand
     for _, pipe in network.pipes():
-        pipe.roughness *= 0.85
-    network.options.hydraulic.demand_multiplier = 1.1
-    heads = wntr.sim.EpanetSimulator(network).run_sim(str(tmp_path / "truth")).node["head"]
+        pipe.roughness *= roughness
+    return wntr.sim.EpanetSimulator(network).run_sim(str(folder / "truth"))
+
+
+def test_epanet_roughness_and_demand_are_recovered_despite_tank_controls(tmp_path, executor):
+    heads = planted_net3(tmp_path, hours=48, roughness=0.85, demand=1.1).node["head"]
     rng = np.random.default_rng(2)
     rows = [
         (t, n, "head_m", h + rng.normal(0, 0.05)) for n in ("1", "3", "123", "15", "247") for t, h in heads[n].items()
@@ -362,13 +366,7 @@ def test_a_flow_is_read_at_its_own_times_where_a_long_run_thins_its_series(monke
 
 def test_a_fit_passes_the_jumps_of_a_pump_that_switches_at_other_hours(tmp_path, executor):
     """Two of the four parameters are truly 0, and the pump's own flow is among the measurements."""
-    import wntr
-
-    network = wntr.network.WaterNetworkModel(str(WNTR_MODELS / "Net3.inp"))
-    network.options.time.duration, network.options.hydraulic.demand_multiplier = 17 * 3600, 1.08
-    for _, pipe in network.pipes():
-        pipe.roughness *= 0.85
-    truth, rng = wntr.sim.EpanetSimulator(network).run_sim(str(tmp_path / "truth")), np.random.default_rng(1)
+    truth, rng = planted_net3(tmp_path, hours=17, roughness=0.85, demand=1.08), np.random.default_rng(1)
     rows = [
         (t, n, "pressure_m", p + rng.normal(0, 0.1))
         for n in ("123", "169", "247")
