@@ -95,8 +95,9 @@ class InpFile:
 
     @cached_property
     def engine(self) -> Engine:
-        names = [name for name, _ in self._sections]
-        swmm, epanet = (sum(name.startswith(only) for name in names) for only in (_ONLY_SWMM, _ONLY_EPANET))
+        swmm, epanet = (
+            sum(name.startswith(only) for name in self.section_names) for only in (_ONLY_SWMM, _ONLY_EPANET)
+        )
         if swmm != epanet:
             return "SWMM" if swmm > epanet else "EPANET"
         opening = "".join(self.lines[:40]).upper()
@@ -106,6 +107,11 @@ class InpFile:
             f"{self.path}: not a SWMM or EPANET model: it has neither a [CONDUITS] nor a [PIPES] section. "
             "Export the model as an .inp file."
         )
+
+    @property
+    def section_names(self) -> list[str]:
+        """Each header in upper case, without its opening bracket."""
+        return [name for name, _ in self._sections]
 
     def entries(self, section: str) -> list[Entry]:
         spans = (span for name, span in self._sections if name.startswith(section))
