@@ -1,25 +1,32 @@
 """Jobs on a Dask cluster. Each travels whole, and runs in a child of the Dask worker, as it would here."""
 
 import contextlib
+import logging
 import pickle
+import time
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from importlib.metadata import version
 from typing import Any
 
 from ..hydraulics.errors import ArieteError, InputError, SimulationError
 from . import progress
+from .cores import side_by_side
 from .jobs import CrashError, Executor
 
 _PATIENCE = 10.0
+_LOST = "the Dask scheduler was lost. Start it again, and run the study again."
 _idle: list[Executor] = []
 """On a Dask worker: the children that wait for a job."""
 
 
 class ClusterExecutor(Executor):
-    """Dask itself runs again the jobs of a worker that is lost."""
+    """Dask itself runs again the jobs of a worker that is lost. With none left, we wait `grace` seconds for another."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, grace: float = 3 * _PATIENCE) -> None:
+        self._address, self._grace = address, grace
+        self._deserted_at: float | None = None
         try:
             import distributed
         except ImportError:
@@ -57,30 +64,67 @@ class ClusterExecutor(Executor):
     def completed(
         self, function: Callable[..., Any], jobs: Iterable[Sequence[Any]], task: str = ""
     ) -> Generator[tuple[int, Any], None, None]:
-        from distributed import KilledWorker, as_completed
+        from distributed import KilledWorker
 
         # As bytes, since Dask would search lists and tuples for tasks of its own.
         packed = [pickle.dumps((function, tuple(job)), pickle.HIGHEST_PROTOCOL) for job in jobs]
-        futures = {self._client.submit(_run_in_child, job, pure=False): index for index, job in enumerate(packed)}
+        # These futures are done only once their result is here: Dask's own may wait for a worker that is gone.
+        pool, threads = self._client.get_executor(pure=False), self._threads_by_host()
+        pending: dict[Future[bytes], int] = {
+            pool.submit(_run_in_child, job, len(packed), threads): index for index, job in enumerate(packed)
+        }
         try:
-            for done, future in enumerate(as_completed(list(futures), loop=self._client.loop), 1):
-                try:
-                    outcome = pickle.loads(future.result())  # pyright: ignore[reportAttributeAccessIssue]
-                except KilledWorker:
-                    outcome = CrashError("every Dask worker that took the job died")
-                except CancelledError:
-                    raise SimulationError(
-                        "the Dask scheduler was lost. Start it again, and run the study again."
-                    ) from None
-                if task:
-                    progress.report(task, done / len(packed))
-                yield futures[future], outcome
+            while pending:
+                finished = wait(pending, 1.0, FIRST_COMPLETED).done
+                if not finished:
+                    self._threads_by_host()
+                for future in sorted(finished, key=lambda future: (future.cancelled(), pending[future])):
+                    try:
+                        outcome = pickle.loads(future.result())
+                    except KilledWorker:
+                        outcome = CrashError("every Dask worker that took the job died")
+                    except CancelledError:
+                        raise SimulationError(_LOST) from None
+                    index = pending.pop(future)
+                    if task:
+                        progress.report(task, 1 - len(pending) / len(packed))
+                    yield index, outcome
         finally:
-            for future in futures:
-                future.release()
+            for future in pending:
+                future.cancel()
+
+    def _threads_by_host(self) -> dict[str, int]:
+        """Also keeps watch: says when the last worker has gone, and gives up if no other comes."""
+        from distributed.comm import get_address_host
+
+        if self._client.status != "running":
+            raise SimulationError(_LOST)
+        try:
+            workers = self._client.nthreads()
+        except (OSError, RuntimeError, AttributeError, CancelledError):  # by how far the client has closed
+            raise SimulationError(_LOST) from None
+        if workers:
+            self._deserted_at = None
+        elif self._deserted_at is None:
+            self._deserted_at = time.monotonic()
+            logging.getLogger("ariete").warning("The last Dask worker has gone. Waiting %g s for another.", self._grace)
+        elif time.monotonic() > self._deserted_at + self._grace:
+            raise SimulationError(
+                f'--scheduler: "{self._address}" has no workers left. Start some with: dask worker {self._address}. '
+                "Then run the study again: a calibration resumes from its finished runs."
+            )
+        threads: Counter[str] = Counter()
+        for address, count in workers.items():
+            threads[get_address_host(address)] += count
+        return dict(threads)
 
 
-def _run_in_child(job: bytes) -> bytes:
+def _run_in_child(job: bytes, batch: int, threads: dict[str, int]) -> bytes:
+    from distributed import get_worker
+    from distributed.comm import get_address_host
+
+    # A machine that joined since may get any of the batch.
+    side_by_side.set(min(batch, threads.get(get_address_host(get_worker().address), batch)))
     function, arguments = pickle.loads(job)
     try:
         executor = _idle.pop()

@@ -15,6 +15,7 @@ from typing import Any, Self, TypeVar
 
 from ..hydraulics.errors import ArieteError, SimulationError
 from . import progress, worker
+from .cores import side_by_side, usable_cores
 from .shared import Shared
 
 T = TypeVar("T")
@@ -29,7 +30,7 @@ class Executor:
     """Runs module-level functions on picklable arguments. Children start when first needed, and are reused."""
 
     def __init__(self, workers: int | None = None) -> None:
-        self.workers = workers or os.cpu_count() or 1
+        self.workers = workers or usable_cores()
         self._idle: list[_Child] = []
         self._inbox: queue.SimpleQueue[tuple[_Child, str, Any]] = queue.SimpleQueue()
 
@@ -66,12 +67,13 @@ class Executor:
         waiting = deque(enumerate(jobs))
         shares = [0.0] * len(waiting)
         busy: dict[_Child, int] = {}
+        together = side_by_side.get() * min(self.workers, len(waiting))
         try:
             while waiting or busy:
                 while waiting and len(busy) < self.workers:
                     child = self._idle.pop() if self._idle else _Child(self._inbox)
                     busy[child], arguments = waiting.popleft()
-                    child.give(function, arguments)
+                    child.give(function, arguments, together)
                 child, kind, payload = self._next_message()
                 if child not in busy:
                     if child in self._idle:  # it died while it waited
@@ -118,14 +120,14 @@ class _Child:
         )
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
 
-    def give(self, function: Callable[..., Any], arguments: Sequence[Any]) -> None:
+    def give(self, function: Callable[..., Any], arguments: Sequence[Any], together: int) -> None:
         assert self._process.stdin
         shared = {i: argument for i, argument in enumerate(arguments) if isinstance(argument, Shared)}
         left_out = {i for i, argument in shared.items() if self._held.get(i) is argument}
         self._held |= shared
         sent = tuple(None if i in left_out else argument for i, argument in enumerate(arguments))
         with contextlib.suppress(OSError):  # the listener reports a child that has died
-            worker.send(self._process.stdin, (function, sent, left_out))
+            worker.send(self._process.stdin, (function, sent, left_out, together))
 
     def stop(self) -> int:
         assert self._process.stdin

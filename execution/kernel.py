@@ -17,6 +17,9 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import config as _config
 
+from .folders import try_writing
+from .seals import discard_damaged, seal_on_saving
+
 config: Any = _config  # its settings are made at import, so the type checker cannot see them
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -47,7 +50,10 @@ def _compiled(function: F, inline: bool) -> F:
             "error_model": "numpy",
             "forceinline": inline,
         }
-        return cast(F, numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, **options)(function))
+        compiled = numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, **options)(function)
+        if compiled is not function:  # else the compiler is switched off
+            seal_on_saving(compiled)
+        return cast(F, compiled)
     finally:
         config.CACHE_DIR = theirs
 
@@ -77,8 +83,9 @@ def cache_folder() -> Path:
         try:
             folder = base() / digest.hexdigest()[:16]
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with tempfile.TemporaryFile(dir=folder):
-                return folder
+            try_writing(folder)
+            discard_damaged(folder)
+            return folder
         except (OSError, KeyError, RuntimeError):
             continue
     return Path(tempfile.mkdtemp(prefix="ariete-"))

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..hydraulics.errors import ArieteError
+from .cores import side_by_side
 from .progress import watching
 from .shared import Shared
 
@@ -70,7 +71,8 @@ def serve(scratch: str) -> None:
 def _attempt(job: bytes, held: dict[int, Shared]) -> tuple[str, Any]:
     """`held` has the last shared argument at each position. A job names the positions at which it left one out."""
     try:
-        function, arguments, left_out = pickle.loads(job)
+        function, arguments, left_out, together = pickle.loads(job)
+        side_by_side.set(together)
         held |= {i: argument for i, argument in enumerate(arguments) if isinstance(argument, Shared)}
         arguments = [held[i] if i in left_out else argument for i, argument in enumerate(arguments)]
         return DONE, function(*(argument.value if isinstance(argument, Shared) else argument for argument in arguments))

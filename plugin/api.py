@@ -8,6 +8,7 @@ from ..execution.cluster import ClusterExecutor
 from ..execution.jobs import Executor
 from ..hydraulics.notes import Notes
 from ..hydraulics.units import Units
+from .output import prepare_folder
 from .pipeline import run_study
 from .plan import Plan
 from .results import Results
@@ -29,6 +30,8 @@ def run(
     the default is one for each core. With `scheduler`, the address of a Dask cluster, the runs go there instead.
     Raises `InputError` or `SimulationError`.
     """
+    if output is not None:
+        prepare_folder(Path(output))
     if not isinstance(study, Study):
         study = build_study(study) if isinstance(study, Mapping) else read_study(study)
     with ClusterExecutor(scheduler) if scheduler else Executor(workers) as executor:
@@ -49,6 +52,8 @@ def rig(
 
     Nothing is written unless `output` names a folder. Raises `InputError`.
     """
+    if output is not None:
+        prepare_folder(Path(output))
     path, notes = Path(readings), Notes()
     stages = {"rig": run_rig(path, encoding, notes)}
     results = Results(Study.model_construct(language=language), path.name, stages, notes, Units(), Plan(), [path])

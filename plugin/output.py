@@ -4,33 +4,41 @@ import hashlib
 import json
 import shutil
 import signal
-import tempfile
 import threading
-import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path
 
+from ..execution.folders import locked, new_folder, try_writing
 from ..hydraulics.errors import InputError, SimulationError
 from .formats import json_bytes
+from .swap import Swap, side_files, spare_name
 
 MANIFEST = ".ariete-files.json"
 """What an earlier run wrote, with checksums: only those files, and only if unchanged, are ever deleted or replaced."""
-_STAGING, _LOCK = ".ariete-staging-", ".ariete-lock"
-_STALE_LOCK, _STALE_STAGING = 10.0, 3600.0
+_STAGING, _LOCK = ".ariete-staging-", ".ariete-writing"
 MAIN_FILES = ("report.html", "summary.json", "results.gpkg")
+
+
+def prepare_folder(folder: Path) -> None:
+    """Before a run: see that it can be written, and put back an earlier result that a killed run left half replaced."""
+    with _explained(folder):
+        existing = _nearest(folder)
+        used = {(folder / name).parent for name in _listed(folder)}
+        for each in {existing, *(path for path in used if path.is_dir() and _is_inside(path, folder))}:
+            try_writing(each)
+        if any(folder.glob(f"{_STAGING}*")) or (folder / _LOCK).exists():
+            with locked(folder / _LOCK), _uninterrupted():
+                _recover(folder)
 
 
 def check_folder(folder: Path, inputs: Collection[Path], names: Collection[str]) -> None:
     """Refuse a folder that cannot be one, or where one of `names` would overwrite an input or lead outside."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-    if not existing.is_dir():
-        raise InputError(f"{existing}: this is a file, so it cannot hold the results. Choose another folder with -o.")
+    _nearest(folder)
     for target in (folder / name for name in names):
-        if target.exists() and any(path.exists() and target.samefile(path) for path in inputs):
+        if target.exists() and _is_among(target, inputs):
             raise InputError(f"{target}: the results would overwrite this input. Choose another folder with -o.")
-        if target.is_dir() or not target.parent.resolve().is_relative_to(folder.resolve()):
+        if target.is_dir() or not _is_inside(target.parent, folder):
             raise InputError(
                 f"{target}: a folder or a link is in the way of this result. Choose another folder with -o."
             )
@@ -38,93 +46,95 @@ def check_folder(folder: Path, inputs: Collection[Path], names: Collection[str])
 
 def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Collection[Path]) -> dict[Path, Path]:
     """Gives the new names of files that were in the way, and that are not as an earlier run left them."""
-    check_folder(folder, inputs, files)
-    files = {**files, MANIFEST: json_bytes({name: hashlib.sha256(data).hexdigest() for name, data in files.items()})}
-    try:
+    checksums = json_bytes({name: hashlib.sha256(data).hexdigest() for name, data in files.items()})
+    targets = {folder / name: data for name, data in {**files, MANIFEST: checksums}.items()}
+    with _explained(folder):
+        check_folder(folder, inputs, files)
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
-            for i, data in enumerate(files.values()):
-                (Path(staging) / f"new-{i}").write_bytes(data)
-            with _locked(folder), _uninterrupted():
-                ours = set(_written_before(folder))
-                targets = {folder / name: data for name, data in files.items()}
-                stale = [
-                    path for path in ours - targets.keys() if not any(path.samefile(p) for p in inputs if p.exists())
-                ]
-                theirs = (path for path in targets if path.is_file() and path not in ours and path.name != MANIFEST)
-                kept = {path: _spare_name(path) for path in theirs if path.read_bytes() != targets[path]}
-                _swap(Path(staging), list(targets), stale, kept)
-                _tidy(folder, stale)
-                return kept
+        with locked(folder / _LOCK):  # two runs that finish together take turns
+            _recover(folder)
+            ours = set(_written_before(folder))
+            stale = [path for path in ours - targets.keys() if not _is_among(path, inputs)]
+            theirs = (path for path in targets if path not in ours and path.name != MANIFEST)
+            kept = {path: spare_name(path) for path in theirs if _would_be_lost(path, targets[path])}
+            swap = Swap(new_folder(folder, _STAGING))
+            try:
+                swap.stage(targets, stale, kept)
+                with _uninterrupted():
+                    swap.carry_out()
+                    _drop_empty_folders(folder, stale)
+                    swap.finish()
+            finally:  # after a failure, such as a file that a spreadsheet holds, this moves them all back
+                with _uninterrupted():
+                    _recover(folder)
+            return kept
+
+
+@contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise SimulationError(
             f"{folder}: the results could not be written ({error}). Earlier results are unchanged. Close any of them "
-            "that is open in another program, free some space, or choose another folder with -o."
+            "that is open in another program, free some space, or choose a folder that you can write in with -o."
         ) from None
 
 
-def _swap(staging: Path, targets: list[Path], stale: list[Path], kept: Mapping[Path, Path]) -> None:
-    """Move the old files out and the new ones in; if one is locked, as by a spreadsheet, move them all back."""
-    moves = [
-        (path, kept.get(path, staging / f"old-{i}"))
-        for i, path in enumerate([*targets, *stale])
-        if path.is_symlink() or path.exists()
-    ]
-    moves += [(staging / f"new-{i}", path) for i, path in enumerate(targets)]
-    done = []
+def _recover(folder: Path) -> None:
+    """Under the lock, no staging folder is another run's."""
+    for staging in list(folder.glob(f"{_STAGING}*")):
+        _drop_empty_folders(folder, (swap := Swap(staging)).undo())
+        swap.finish()
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _nearest(folder: Path) -> Path:
+    existing = next((path for path in (folder, *folder.absolute().parents) if path.exists()), None)
+    if existing is None:
+        raise InputError(f"{folder}: there is no such drive. Connect it, or choose another folder with -o.")
+    if not existing.is_dir():
+        raise InputError(f"{existing}: this is a file, so it cannot hold the results. Choose another folder with -o.")
+    return existing
+
+
+def _is_inside(path: Path, folder: Path) -> bool:
+    return path.resolve().is_relative_to(folder.resolve())
+
+
+def _is_among(path: Path, inputs: Collection[Path]) -> bool:
+    return any(each.exists() and path.samefile(each) for each in inputs)
+
+
+def _has_pending_edits(path: Path) -> bool:
+    return any(side.is_file() and side.stat().st_size and not side.name.endswith("-shm") for side in side_files(path))
+
+
+def _would_be_lost(path: Path, replacement: bytes) -> bool:
+    return _has_pending_edits(path) or (path.is_file() and path.read_bytes() != replacement)
+
+
+def _listed(folder: Path) -> dict[str, object]:
     try:
-        for source, target in moves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            source.replace(target)
-            done.append((source, target))
-    except OSError:
-        for source, target in reversed(done):
-            target.replace(source)
-        raise
-
-
-def _spare_name(path: Path) -> Path:
-    names = (path.with_stem(f"{path.stem}-yours{f'-{i}' if i > 1 else ''}") for i in count(1))
-    return next(name for name in names if not (name.exists() or name.is_symlink()))
+        return {str(name): checksum for name, checksum in dict(json.loads((folder / MANIFEST).read_bytes())).items()}
+    except (OSError, ValueError, TypeError):
+        return {}
 
 
 def _written_before(folder: Path) -> Iterator[Path]:
-    try:
-        listed = dict(json.loads((folder / MANIFEST).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return
-    for name, checksum in listed.items():
-        path = folder / str(name)
-        ours = path.resolve().is_relative_to(folder.resolve()) and path.is_file()
+    for name, checksum in _listed(folder).items():
+        path = folder / name
+        ours = _is_inside(path, folder) and path.is_file() and not _has_pending_edits(path)
         if ours and hashlib.sha256(path.read_bytes()).hexdigest() == checksum:
             yield path
 
 
-def _tidy(folder: Path, removed: list[Path]) -> None:
+def _drop_empty_folders(folder: Path, removed: list[Path]) -> None:
     for parent in sorted(
         {parent for path in removed for parent in path.parents if folder in parent.parents}, reverse=True
     ):
         with suppress(OSError):  # it still holds something
             parent.rmdir()
-    for left in folder.glob(f"{_STAGING}*"):
-        with suppress(OSError):
-            if time.time() - left.stat().st_mtime > _STALE_STAGING:  # by a run that was killed
-                shutil.rmtree(left)
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Two runs that finish together take turns. A lock lasts milliseconds, so an old one is a dead run's."""
-    lock, began = folder / _LOCK, time.monotonic()
-    while time.monotonic() < began + _STALE_LOCK:
-        with suppress(FileExistsError):
-            lock.mkdir()
-            break
-        time.sleep(0.05)
-    try:
-        yield
-    finally:
-        shutil.rmtree(lock, ignore_errors=True)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from pathlib import Path
 from ...hydraulics.errors import InputError, SimulationError, engine_errors
 from .files import WorkingCopy
 from .report import Report
+from .threads import with_its_share_of_cores
 
 
 class Value(IntEnum):
@@ -28,7 +29,8 @@ def library() -> ctypes.CDLL:
     from swmm.toolkit import solver
 
     folder = Path(solver.__file__).parent
-    loaded = ctypes.CDLL(str(next(p for p in folder.glob("*swmm5*") if p.suffix in (".so", ".dll", ".dylib"))))
+    found = (*folder.glob("*swmm5*"), *folder.parents[1].glob("swmm_toolkit/*swmm5*"))  # the latter up to 0.16.0
+    loaded = ctypes.CDLL(str(next(p for p in found if p.suffix in (".so", ".dll", ".dylib"))))
     loaded.swmm_getValue.restype = ctypes.c_double
     return loaded
 
@@ -38,6 +40,7 @@ def opened(copy: WorkingCopy) -> Iterator[Report]:
     """The model is open in the engine inside the block. The engine's errors become ours."""
     from swmm.toolkit import solver
 
+    copy = with_its_share_of_cores(copy)
     with tempfile.TemporaryDirectory(dir=".") as scratch:
         model = copy.write(Path(Path(scratch).name))  # relative, since the engine cannot open every path
         path, report = model.with_suffix(".rpt"), Report()

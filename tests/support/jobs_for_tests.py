@@ -1,10 +1,12 @@
 """Jobs that misbehave."""
 
 import os
+import re
 import socket
 import time
 from pathlib import Path
 
+from ariete.adapters.swmm.engine import opened
 from ariete.hydraulics.errors import SimulationError
 
 
@@ -32,3 +34,13 @@ def failing_below(observe, least, *job):
     if job[1][0] < least:
         raise SimulationError("made-up failure")
     return observe(*job)
+
+
+def engine_threads(copy):
+    """How many the engine says that it uses."""
+    from swmm.toolkit import solver
+
+    with opened(copy) as report:
+        solver.swmm_start(False)
+        solver.swmm_end()
+    return int(re.search(r"Number of Threads \.+ (\d+)", report.text)[1])
