@@ -52,6 +52,8 @@ class InpFile:
     lines: tuple[str, ...]
     """With their ends."""
     encoding: Encoding
+    attached: tuple[tuple[str, bytes], ...] = ()
+    """By name, the files that it reads which an edit has made, and which are not on disk."""
 
     @classmethod
     def read(cls, path: Path, encoding: str | None = None, notes: Notes | None = None) -> Self:
@@ -147,11 +149,18 @@ class InpFile:
         return self.without(Entry(i, ()) for span in spans for i in range(span.start - 1, span.stop))
 
     def with_entries(
-        self, section: str, entries: Sequence[Sequence[str]], title: str = "", *, apart: bool = False
+        self,
+        section: str,
+        entries: Sequence[Sequence[str]],
+        title: str = "",
+        *,
+        before: tuple[str, ...] = (),
+        apart: bool = False,
     ) -> Self:
         """Add lines at the end of a section. One that is missing is added, as `title`, at the end of the data.
 
-        With `apart` they go there in any case, so that the other lines keep their numbers.
+        With `apart` they go there in any case, so that the other lines keep their numbers. A missing section goes
+        ahead of the sections in `before`: SWMM's desktop program refuses an element that it has not yet read.
         """
         if not entries:
             return self
@@ -160,12 +169,14 @@ class InpFile:
         if not apart and (spans := [span for name, span in self._sections if name.startswith(section)]):
             at = next((i + 1 for i in reversed(spans[-1]) if self.lines[i].strip("\0\x1a \t\r\n")), spans[-1].start)
         else:
-            at = next((span.start - 1 for name, span in self._sections if name == "END]"), len(self.lines))
-            added.insert(0, f"[{title or section}]{end}")
-        before = list(self.lines[:at])
-        if before and before[-1][-1] not in "\r\n":
-            before[-1] += end
-        return replace(self, lines=(*before, *added, *self.lines[at:]))
+            at = next(
+                (span.start - 1 for name, span in self._sections if name.startswith((*before, "END]"))), len(self.lines)
+            )
+            added = [f"[{title or section}]{end}", *added, *[end] * bool(before)]
+        above = list(self.lines[:at])
+        if above and above[-1][-1] not in "\r\n":
+            above[-1] += end
+        return replace(self, lines=(*above, *added, *self.lines[at:]))
 
     @cached_property
     def _sections(self) -> list[tuple[str, range]]:

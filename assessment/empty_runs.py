@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..adapters.swmm.balance import INFLOWS
 from ..hydraulics.notes import Notes, Text
 from .flooding import Flooding
 
@@ -11,11 +12,11 @@ def emptiness(flooding: Flooding, storm: bool) -> Text | None:
     model, run = flooding.model, flooding.after
     if model.routing == "NONE":
         return None
-    if storm and not run.wet_inflow:
+    if storm and not run.balance.total("runoff", "groundwater", "rdii"):
         return Text("The design storm brings no runoff to any node: no subcatchment or RDII passes it on.")
-    if model.is_rained_on and not run.rained:
+    if model.is_rained_on and not run.balance.total("rain"):
         return Text("No rain falls on the subcatchments during the run. Check the dates of the rain and of the run.")
-    if not run.inflow and not run.flow_max.any():
+    if not run.balance.total(*INFLOWS) and not run.flow_max.any():
         return Text("No water enters the network during the run.")
     return None
 

@@ -8,12 +8,11 @@ import numpy as np
 from ..adapters.swmm.geometry import bearing, ground_scale
 from ..adapters.swmm.manholes import ManholeLoss
 from ..adapters.swmm.model import SwmmLink, SwmmModel
-from ..adapters.swmm.report import RAISED_RIM
 from ..hydraulics.notes import Notes, Text
+from .engine_checks import POOR_CONTINUITY
 from .flooding import SPIKE, Flooding
 
-_POOR_CONTINUITY, _WORSE_CONTINUITY = 0.05, 0.01
-_UNCONVERGED, _RAISED = 0.1, 0.05
+_WORSE_CONTINUITY, _RAISED = 0.01, 0.05
 _NOISY, _ASTRAY = 0.05, 0.1
 """Differences in peak level (m) that deserve a warning: from a negligible loss, and in the written model."""
 
@@ -27,10 +26,11 @@ def note_engine_limits(model: SwmmModel, notes: Notes) -> None:
                 routing=model.routing,
             )
         )
-    elif model.file.option("SURCHARGE_METHOD") == "SLOT":
-        notes.warn(
+    elif model.has_slot:
+        notes.assume(
             Text(
-                "The SLOT surcharge method dilutes a loss: to about 0.8 of it under 5 m of surcharge, and half under 15 m."
+                "SWMM's slot widens a pipe under pressure, which would dilute a loss. Each manhole's coefficients are "
+                "raised at every step to make up for that, and so are those in the written model."
             )
         )
 
@@ -39,20 +39,13 @@ def note_flood_doubts(flooding: Flooding, notes: Notes) -> None:
     model, nodes = flooding.model, flooding.nodes
     note_engine_limits(model, notes)
     before, after = abs(flooding.before.continuity_error), abs(flooding.after.continuity_error)
-    if max(before, after) > _POOR_CONTINUITY:
-        text = Text(
-            "SWMM's flow continuity error reaches {error:percent}, so its depths and volumes are doubtful.",
-            error=max(before, after),
-        )
-        notes.warn(text)
-    elif after > before + _WORSE_CONTINUITY:
+    if before + _WORSE_CONTINUITY < after <= POOR_CONTINUITY:
         text = Text(
             "The losses raise SWMM's flow continuity error from {before:percent} to {after:percent}. Try a shorter ROUTING_STEP.",
             before=before,
             after=after,
         )
         notes.warn(text)
-    _note_engine_report(flooding, notes)
     _note_rims(flooding, notes)
     if model.routing == "DYNWAVE" and (spiking := nodes.index[nodes["spike"]].tolist()):
         text = Text(
@@ -84,23 +77,6 @@ def note_flood_doubts(flooding: Flooding, notes: Notes) -> None:
             nodes=astray,
         )
         notes.warn(text)
-
-
-def _note_engine_report(flooding: Flooding, notes: Notes) -> None:
-    run = flooding.after
-    if abs(run.runoff_error) > _POOR_CONTINUITY:
-        text = Text(
-            "SWMM's runoff continuity error is {error:percent}, so the inflow to the network is doubtful.",
-            error=abs(run.runoff_error),
-        )
-        notes.warn(text)
-    if (share := max(run.report.unconverged, flooding.before.report.unconverged)) > _UNCONVERGED:
-        text = Text("{share:percent} of SWMM's steps do not converge. Try a shorter ROUTING_STEP.", share=share)
-        notes.warn(text)
-    for (number, message), names in run.report.warnings.items():
-        if number != RAISED_RIM:
-            said = Text("{message}, for {names}", message=message, names=names) if names else message
-            notes.assume(Text("SWMM's own warning {number}: {said}.", number=f"{number:02}", said=said))
 
 
 def _note_rims(flooding: Flooding, notes: Notes) -> None:
@@ -154,7 +130,7 @@ def note_geometry(model: SwmmModel, losses: Mapping[str, ManholeLoss], notes: No
             )
     if conduits("hec22"):
         notes.assume(Text("In the hec22 method, a manhole's own inflow falls into it from the rim."))
-    if odd := {link.id: 0 for _, link in conduits("rig", "hec22") if link.shape not in ("CIRCULAR", "FORCE_MAIN")}:
+    if odd := {link.id: 0 for _, link in conduits("rig", "hec22") if not link.is_round}:
         notes.assume(
             Text(
                 "{conduits:Conduit|Conduits} {conduits} {conduits:is not round, and gets|are not round, and get} the "

@@ -1,7 +1,7 @@
 """How much higher the water stands, and how much more of it floods, once manhole losses count."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -43,6 +43,11 @@ class Flooding:
     """Of `file`, if the coefficients of `after` varied."""
     rivals: dict[str, SwmmRun]
 
+    @property
+    def runs(self) -> dict[str, SwmmRun]:
+        own = {"before": self.before, "after": self.after, "control": self.control, "written": self.written}
+        return {name: run for name, run in own.items() if run} | self.rivals
+
     @cached_property
     def _rims(self) -> Floats:
         """Above each invert."""
@@ -80,6 +85,7 @@ class Flooding:
             columns |= {"noise_m": noise, "within_noise": np.abs(rise) <= np.maximum(_NOISE_MARGIN * noise, _FINEST)}
         if self.written:
             columns["depth_max_written_m"] = self.written.depth_max
+        columns["spills_to_street"] = after.under_inlets
         return pd.DataFrame(columns, index=pd.Index(list(self.model.nodes), name="node"))
 
     @cached_property
@@ -88,13 +94,13 @@ class Flooding:
         links, period = self.model.links, max(sum(b - a for a, b in self.model.routed), 1.0)
         wet, outside, at_peak = np.zeros((3, len(links)))
         if varying := self.after.varying:
-            ends = varying.set_ends
+            ends = varying.set_ends[np.isnan(varying.set_ends["constant"])]
             for total, field in ((wet, "wet_time"), (outside, "outside_time"), (at_peak, "outside_at_peak")):
-                np.add.at(total, ends["link"], ends[field])
+                np.add.at(total, ends["row"], ends[field])
         table = pd.DataFrame(
             list(self.losses.values()), pd.Index(list(self.losses), name="conduit"), ["k_entry", "k_exit"]
         )
-        at = [links[name].index for name in self.losses]
+        at = [self.model.row[name] for name in self.losses]
         return table.assign(
             flow_max_before_l_s=self.before.flow_max[at] * 1e3,
             flow_max_after_l_s=self.after.flow_max[at] * 1e3,
@@ -130,13 +136,14 @@ def assess_flooding(
     with_control: bool = True,
 ) -> Flooding:
     """`probes` are recorded in the run with losses, for the stages that follow."""
-    job = job_with_losses(model, model.file, manholes, probes)
+    job = replace(job_with_losses(model, model.file, manholes, probes), hydrographs=True)
     idle = not (job.varying or rivals) and with_losses(model.file, conduit_losses(model, manholes)) == model.file
     if idle or model.routing != "DYNWAVE":  # every run would be the same
         run = executor.call(run_swmm, job)
         losses = losses_at_peak(model, manholes, run)
         return Flooding(model, manholes, losses, with_losses(model.file, losses), run, run, None, None, {})
-    after, before = executor.map(run_swmm, [(job,), (swmm_job(model),)], "SWMM, without and with losses")
+    plain = replace(swmm_job(model), hydrographs=True)
+    after, before = executor.map(run_swmm, [(job,), (plain,)], "SWMM, without and with losses")
     losses = losses_at_peak(model, manholes, after)
     file = with_losses(model.file, losses)
     jobs = {"written": swmm_job(model, file)} if job.varying else {}

@@ -52,7 +52,7 @@ def worst_path(flooding: Flooding) -> SewerPath | None:
             ]
             if not onward:
                 break
-            links.append(max(onward, key=lambda link: flooding.after.flow_max[link.index]))
+            links.append(max(onward, key=lambda link: flooding.after.flow_max[flooding.model.row[link.id]]))
             nodes.append(links[-1].other_end(nodes[-1]))
         if upstream:
             nodes, links = nodes[::-1], links[::-1]

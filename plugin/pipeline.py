@@ -8,6 +8,7 @@ from ..transient.compiling import compile_solver
 from .opening import naming_source, open_study
 from .output import MAIN_FILES, check_folder
 from .results import Results
+from .stages.balance import run_balance
 from .stages.calibration import run_calibration
 from .stages.design import run_design
 from .stages.losses import run_losses
@@ -40,6 +41,8 @@ def run_study(study: Study, executor: Executor, output: Path | None = None) -> R
         stages |= surge
         if study.protection:
             stages["protection"] = run_protection(context, study.protection)
+        if context.swmm_runs:
+            stages["swmm"] = run_balance(context)
         title = context.file.path.name
         return Results(study, title, stages, context.notes, context.units, context.plan, context.inputs)
 

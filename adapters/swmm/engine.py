@@ -19,8 +19,10 @@ class Value(IntEnum):
     """Properties for `swmm_getValue`, which gives them in the model's own units."""
 
     ROUTING_STEP = 3
+    SUBCATCHMENT_AREA = 200
     NODE_DEPTH, NODE_HEAD, NODE_LATERAL_FLOW = 303, 304, 306
     LINK_LENGTH, LINK_FULL_DEPTH, LINK_SETTING, LINK_FLOW = 403, 405, 407, 410
+    LINK_SLOPE, LINK_FULL_FLOW, LINK_TOP_WIDTH = 404, 406, 413
 
 
 @cache
@@ -43,7 +45,7 @@ def opened(copy: WorkingCopy) -> Iterator[Report]:
     copy = with_its_share_of_cores(copy)
     with tempfile.TemporaryDirectory(dir=".") as scratch:
         model = copy.write(Path(Path(scratch).name))  # relative, since the engine cannot open every path
-        path, report = model.with_suffix(".rpt"), Report()
+        path, report, text = model.with_suffix(".rpt"), Report(), ""
         try:
             try:
                 solver.swmm_open(str(model), str(path), str(model.with_suffix(".out")))
@@ -51,11 +53,11 @@ def opened(copy: WorkingCopy) -> Iterator[Report]:
             finally:
                 with suppress(Exception):
                     solver.swmm_close()  # only now is the report complete
-                report.text = path.read_text("utf-8", "replace") if path.exists() else ""
+                report.read(text := path.read_text("utf-8", "replace") if path.exists() else "")
         except Exception as error:
             if type(error) is not Exception:  # swmm-toolkit raises nothing more specific
                 raise
-            raise _engine_error(copy, report.text, error) from None
+            raise _engine_error(copy, text, error) from None
 
 
 def _engine_error(copy: WorkingCopy, report: str, error: Exception) -> InputError | SimulationError:

@@ -1,16 +1,19 @@
 """The other files that a SWMM model names, and a working copy that needs none of the user's folders."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 
 from ...hydraulics.errors import InputError
 from ...hydraulics.notes import Notes, Text
-from ..inp import Entry, InpFile
+from ..inp import Entry, InpFile, quoted
 from ..text import decode, read_bytes
+from .interface import is_binary_rdii, recoded_rainfall
 from .snow import with_no_empty_surface
 
 _LID_REPORT = 8
+_RDII = "input-of-rdii.dat"
+"""The engine looks for this one file in the working folder, and for all others beside the model."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,8 @@ class WorkingCopy:
     def write(self, folder: Path) -> Path:
         for name, data in self.files.items():
             (folder / name).write_bytes(data)
-        (folder / "model.inp").write_bytes(self.text.encode("utf-8", "replace"))
+        text = self.text.replace(_RDII, quoted(str(folder / _RDII))) if _RDII in self.files else self.text
+        (folder / "model.inp").write_bytes(text.encode("utf-8", "replace"))
         return folder / "model.inp"
 
 
@@ -36,7 +40,7 @@ def working_copy(file: InpFile, notes: Notes | None = None, *, keep_outputs: boo
     """
     changes: dict[int, dict[int, str]] = {}
     files: dict[str, bytes] = {}
-    names: dict[Path, str] = {}
+    names: dict[str, str] = {}
     dropped = [entry for entry in file.entries("OPTION") if entry.word(0).startswith("TEMPDIR")]
     # With no report, the engine never works out its continuity errors.
     dropped += [entry for entry in file.entries("REPORT") if entry.word(0).startswith("DISABLED") and not keep_outputs]
@@ -48,12 +52,12 @@ def working_copy(file: InpFile, notes: Notes | None = None, *, keep_outputs: boo
     else:
         dropped += [entry for entry, _ in saved]
         changes |= {entry.line: {at: "*"} for entry, at in reports}
-    for entry, position, binary in _references(file):
-        if path := _find(file, entry.tokens[position]):
-            name = names.setdefault(path, f"input{len(names)}.dat")
-            files[name] = read_bytes(path) if binary else _plain_text(path)
+    for entry, position, kind in _references(file):
+        if (data := _read(file, written := entry.tokens[position])) is not None:
+            name = _RDII if kind.startswith("RDII") else names.setdefault(written, f"input{len(names)}.dat")
+            files[name] = files.get(name) or _for_engine(file, data, kind, written)
             changes[entry.line] = {position: name}
-        elif entry.word(1).startswith("HOTSTART"):
+        elif kind.startswith("HOTSTART"):
             dropped.append(entry)
             if notes is not None:
                 notes.warn(
@@ -74,7 +78,7 @@ def companions(file: InpFile, notes: Notes) -> dict[str, Path]:
     """The files to copy beside a written model, by the relative path at which it will look for them."""
     found = {}
     for entry, position, _ in _references(file):
-        if path := _find(file, written := entry.tokens[position]):
+        if (written := entry.tokens[position]) not in dict(file.attached) and (path := _find(file, written)):
             named = PureWindowsPath(written)
             inside = not named.anchor and ".." not in named.parts
             found[named.as_posix() if inside else named.name] = path
@@ -98,15 +102,30 @@ def note_displaced(paths: Iterable[str], notes: Notes) -> None:
         notes.warn(text)
 
 
-def _references(file: InpFile) -> list[tuple[Entry, int, bool]]:
-    """Each line that names a file to read, the position of the name, and whether the file may be binary."""
-    used = [entry for entry in file.entries("FILE") if entry.word(0).startswith("USE")]
-    # A file of inflows names nodes, so it is recoded as the model is.
-    found = [(entry, 2, not entry.word(1).startswith("INFLOW")) for entry in used]
-    gauges = [] if any(entry.word(1).startswith("RAINFALL") for entry in used) else [("RAINGAGE", 4)]
+def with_rewritten(file: InpFile, kind: str, rewrite: Callable[[bytes], bytes]) -> InpFile:
+    """Where `rewrite` changes an interface file of this kind, the model reads the result, under a new name."""
+    for entry, position, own_kind in _references(file):
+        data = _read(file, entry.tokens[position]) if own_kind.startswith(kind) else None
+        if data is not None and (changed := rewrite(data)) != data:
+            old = PureWindowsPath(entry.tokens[position])
+            name = f"{old.stem}-with-storage{old.suffix}"
+            file = replace(file.with_tokens({entry.line: {position: name}}), attached=(*file.attached, (name, changed)))
+    return file
+
+
+def _references(file: InpFile) -> list[tuple[Entry, int, str]]:
+    """Each line that names a file to read, the position of the name, and the kind, if it is an interface file."""
+    found = [(entry, 2, entry.word(1)) for entry in file.entries("FILE") if entry.word(0).startswith("USE")]
+    gauges = [] if any(kind.startswith("RAINFALL") for _, _, kind in found) else [("RAINGAGE", 4)]
     for section, position in (*gauges, ("TIMESERIES", 1), ("TEMPERATURE", 0)):
-        found += [(e, position + 1, False) for e in file.entries(section) if e.word(position) == "FILE"]
-    return [(entry, position, binary) for entry, position, binary in found if position < len(entry.tokens)]
+        found += [(e, position + 1, "") for e in file.entries(section) if e.word(position) == "FILE"]
+    return [(entry, position, kind) for entry, position, kind in found if position < len(entry.tokens)]
+
+
+def _read(file: InpFile, written: str) -> bytes | None:
+    if written in (attached := dict(file.attached)):
+        return attached[written]
+    return read_bytes(path) if (path := _find(file, written)) else None
 
 
 def _find(file: InpFile, written: str) -> Path | None:
@@ -120,7 +139,10 @@ def _find(file: InpFile, written: str) -> Path | None:
     return next((path for path in sorted(folder.iterdir()) if path.name.casefold() == name and path.is_file()), None)
 
 
-def _plain_text(path: Path) -> bytes:
-    if not (data := read_bytes(path)).strip():
+def _for_engine(file: InpFile, data: bytes, kind: str, name: str) -> bytes:
+    """A file may name nodes or stations, so it is recoded as the model is."""
+    if kind.startswith("RAINFALL"):
+        return recoded_rainfall(data, file.encoding)
+    if kind.startswith(("HOTSTART", "RUNOFF")) or is_binary_rdii(data) or not data.strip():
         return data
-    return decode(data, str(path))[0].replace("\r\n", "\n").replace("\r", "\n").encode("utf-8", "replace")
+    return decode(data, name)[0].replace("\r\n", "\n").replace("\r", "\n").encode("utf-8", "replace")

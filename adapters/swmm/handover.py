@@ -12,12 +12,14 @@ from ...hydraulics.constants import ENGINE_VISCOSITY, HOUR
 from ...hydraulics.curves import Floats, HeadCurve
 from ...hydraulics.errors import SettingError, SimulationError
 from ...hydraulics.notes import Notes, Text
-from ...transient.network import NO_FLOW, Network, Pipe, Pump
+from ...transient.network import NO_FLOW, Network, Pump
 from ...transient.steady import balance
+from .comparison import compare
 from .duty import design_instants, pumps_at, settled_instant, sustained
+from .flow_limits import throttled
 from .main_network import main_network, with_flap_gates
 from .model import SwmmModel
-from .plausibility import fault_of, warn_of_disagreement, warn_of_oddities
+from .plausibility import fault_of, note_stand_ins, warn_of_oddities
 from .pumps import PumpData, read_pumps
 from .run import Probe, SwmmRun
 from .tracing import Main, trace_mains
@@ -42,7 +44,7 @@ def probes_for_mains(model: SwmmModel) -> tuple[Probe, ...]:
         for pump in main.pumps:
             probes.extend([(pump.id, "flow"), (pump.id, "setting")])
         probes.extend((link.id, what) for link in main.conduits for what in ("flow", "setting"))
-        probes.extend((node, "head") for node in (*main.wells, *main.outlets))
+        probes.extend((node, "head") for node in (*main.wells, *main.outlets, *main.sealed))
         probes.extend((node, "lateral_flow") for node in main.sealed)
     return tuple(dict.fromkeys(probes))
 
@@ -83,7 +85,7 @@ class _Builder:
 
     def solve(self, main: Main, notes: Notes) -> Network | Text | None:
         """The main in its steady state, or why it has none, or `None` if it must be traced again."""
-        if not main.conduits:
+        if not main.pipes:
             if main.pumps[0].end in self.summits:
                 return Text("its main is never full: the grade line is below the pipe from the pump onwards.")
             return Text(
@@ -102,7 +104,7 @@ class _Builder:
         if not any(pump.running for pump in pumps):
             return Text("it never runs in the simulation, and has no curve to give it a flow.")
         try:
-            network = balance(main_network(self.model, self.run, main, pumps, at, self.summits))
+            network, held, unheld = self._balanced(main, pumps, at)
         except SimulationError as error:
             return Text("{cause}", cause=str(error))
         if self._trim(main, network):
@@ -128,10 +130,11 @@ class _Builder:
                     nodes=summits,
                 )
             )
-        warn_of_oddities(network, self.pumps, notes)
+        warn_of_oddities(main, network, self.pumps, notes)
+        note_stand_ins(self.model, main, network, held, unheld, notes)
         # While SWMM's main fills, its pumps have nothing to work against, so its flow is only compared once settled.
         if (settled := settled_instant(self.run, main, flows)) is not None and (full := self._at(main, flows, settled)):
-            warn_of_disagreement(full, {name: float(flow[settled]) for name, flow in flows.items()}, notes)
+            compare(self.model, self.run, main, full, self.pumps, settled, notes)
         network = with_flap_gates(self.model, network)
         return replace(network, pumps=tuple(_with_curve(network, pump, notes) for pump in network.pumps))
 
@@ -139,9 +142,12 @@ class _Builder:
         """The main, full, with the pumps and levels of one sample."""
         pumps = pumps_at(self.run, main, self.pumps, flows, at, Notes())
         try:
-            return balance(main_network(self.model, self.run, main, pumps, at, self.summits))
+            return self._balanced(main, pumps, at)[0]
         except SimulationError:
             return None
+
+    def _balanced(self, main: Main, pumps: list[Pump], at: int) -> tuple[Network, list[str], list[str]]:
+        return throttled(main, balance(main_network(self.model, self.run, main, pumps, at, self.summits)))
 
     def _delivered(self, main: Main, flows: dict[str, Floats], at: int) -> float:
         network = self._at(main, flows, at)
@@ -153,7 +159,7 @@ class _Builder:
             outlet = network.node[name]
             for link in network.links_at[name] if outlet.head <= outlet.elevation else ():
                 draws = link.flow_from(name) > NO_FLOW
-                if isinstance(link, Pipe) and link.id in self.model.links and draws:
+                if not isinstance(link, Pump) and link.id in self.model.links and draws:
                     self.dry.add(link.id)
                     return True
         summit = min((network.node[name] for name in main.sealed), key=lambda node: node.head - node.elevation)

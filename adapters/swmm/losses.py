@@ -32,7 +32,7 @@ def losses_at_peak(model: SwmmModel, manholes: Mapping[str, ManholeLoss], run: S
     """The coefficients that each conduit had at its peak flow, in a run of `job_with_losses`."""
     found, names = conduit_losses(model, manholes), list(model.links)
     for end in run.varying.set_ends if run.varying else ():
-        name, k = names[end["link"]], round(float(end["k_at_peak"]), 4)
+        name, k = names[end["row"]], round(float(end["k_at_peak"]), 4)
         found[name] = (k, found[name][1]) if end["at_start"] else (found[name][0], k)
     return found
 
@@ -58,7 +58,7 @@ def ready_to_run(
         return with_losses(file, losses), None
     # The engine ignores a coefficient that is set during the run, unless the conduit had one when it was read.
     names = list(model.links)
-    idle = [names[i] for i in varying.set_ends["link"] if not any(losses[names[i]])]
+    idle = [names[i] for i in varying.set_ends["row"] if not any(losses[names[i]])]
     return with_losses(file, losses | dict.fromkeys(idle, (1e-30, 0.0))), varying
 
 

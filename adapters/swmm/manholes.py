@@ -1,5 +1,6 @@
 """Which nodes of a SWMM model are manholes, and how each loses energy."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -36,7 +37,10 @@ class ManholeLoss:
 
     def varies(self, outlet: bool, theirs: float) -> bool:
         """At a conduit's end, to which the model gives the coefficient `theirs`."""
-        return (self.inlet, self.outlet)[outlet] is None and not (theirs and self.existing == "keep")
+        return (self.inlet, self.outlet)[outlet] is None and self.applies(theirs)
+
+    def applies(self, theirs: float) -> bool:
+        return not (theirs and self.existing == "keep")
 
     def typical(self, outlet: bool, theirs: float = 0.0) -> float:
         """The coefficient of such an end; where it varies, one that stands in for it."""
@@ -45,12 +49,15 @@ class ManholeLoss:
         return {"keep": theirs or ours, "replace": ours, "add": theirs + ours}[self.existing]
 
 
-def find_manholes(model: SwmmModel, notes: Notes) -> list[str]:
-    """Junctions, dividers and narrow storage units on closed conduits, outside pumped mains. The rest is noted."""
+def find_manholes(model: SwmmModel, notes: Notes, named: Container[str] = ()) -> list[str]:
+    """Junctions, dividers and narrow storage units on closed conduits, outside pumped mains. The rest is noted.
+
+    A headwall counts only if it is `named`.
+    """
     in_mains = {name for main in trace_mains(model) for name in main.sealed}
     narrow = {name for name, area in plan_areas(model).items() if area <= circle_area(_WIDEST)}
     narrow -= {link.start for link in model.links.values() if link.kind == "pump"}  # wet wells
-    manholes, basins, joints, channels = [], [], [], []
+    manholes, basins, joints, channels, headwalls = [], [], [], [], []
     for node in model.nodes.values():
         closed = [link for link in model.links_at[node.id] if link.is_closed_conduit]
         if node.kind in ("outfall", "storage") and node.id not in narrow:
@@ -59,6 +66,8 @@ def find_manholes(model: SwmmModel, notes: Notes) -> list[str]:
             channels.append(node.id)
         elif node.id in in_mains or all(link.shape == "FORCE_MAIN" for link in closed):
             joints.append(node.id)
+        elif node.id not in named and _is_headwall(model, node.id):
+            headwalls.append(node.id)
         else:
             manholes.append(node.id)
     if stored := [name for name in manholes if name in narrow]:
@@ -75,4 +84,18 @@ def find_manholes(model: SwmmModel, notes: Notes) -> list[str]:
         notes.assume(Text("No manhole loss at {nodes}: {nodes:it lies|they lie} inside a force main.", nodes=joints))
     if channels:
         notes.assume(Text("No manhole loss at {nodes}: no closed conduit meets there.", nodes=channels))
+    if headwalls:
+        text = Text("No manhole loss at {nodes}: a culvert or a pipe opens to a channel there.", nodes=headwalls)
+        notes.assume(text, "losses.manholes")
     return manholes
+
+
+def _is_headwall(model: SwmmModel, name: str) -> bool:
+    """No pipe runs through it, and it has a culvert's end or a channel. A street above the pipes is no such channel."""
+    conduits = [link for link in model.links_at[name] if link.kind == "conduit" and link.shape != "DUMMY"]
+    closed = [link for link in conduits if link.is_closed_conduit]
+    if len({link.start == name for link in closed}) > 1:
+        return False
+    crown = max(link.offset_at(name) + link.height for link in closed)
+    channels = (link for link in conduits if not link.is_closed_conduit)
+    return all(link.is_culvert for link in closed) or any(link.offset_at(name) < crown for link in channels)

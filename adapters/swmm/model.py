@@ -1,14 +1,13 @@
 """A SWMM model's nodes and links, in SI. Topology and levels come from the engine, the rest from the file."""
 
-import math
-from collections import defaultdict
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any, Literal
 
 from ...execution.jobs import CrashError, Executor
-from ...hydraulics.constants import DAY, HOUR
+from ...hydraulics.constants import DAY, FOOT, HOUR
 from ...hydraulics.curves import Point
 from ...hydraulics.errors import InputError
 from ...hydraulics.notes import Notes
@@ -18,16 +17,19 @@ from ..names import folded
 from ..times import clock_seconds, moment
 from .engine import Value, library, opened
 from .files import WorkingCopy, working_copy
+from .sections import Section, measure
 
 NodeKind = Literal["junction", "outfall", "storage", "divider"]
 LinkKind = Literal["conduit", "pump", "orifice", "weir", "outlet"]
 _NODE_KINDS: tuple[NodeKind, ...] = ("junction", "outfall", "storage", "divider")
 _LINK_KINDS: tuple[LinkKind, ...] = ("conduit", "pump", "orifice", "weir", "outlet")
 MOST_YEARS = 500
+_LEAST_AREA = 12.566 * FOOT**2
 _FLOW_UNITS = ("CFS", "GPM", "MGD", "CMS", "LPS", "MLD")
 _OPEN_SHAPES = ("RECT_OPEN", "TRAPEZOIDAL", "TRIANGULAR", "PARABOLIC", "POWER", "IRREGULAR", "STREET", "DUMMY")
-_BOXES = ("RECT_CLOSED", "RECT_TRIANGULAR", "RECT_ROUND", "MODBASKETHANDLE")
-_OVALS = ("HORIZ_ELLIPSE", "VERT_ELLIPSE", "ARCH")
+_ROUND_SHAPES = ("CIRCULAR", "FORCE_MAIN")
+SHAFT = "@shaft"
+"""After a manhole's ID, it names the storage unit that stands for its shaft, and the orifice that joins them."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class SwmmNode:
     """At which the engine has its top. It is never less than the crown of its links."""
     surcharge_depth: float
     ponded_area: float
+    initial_depth: float
     position: Point | None
 
 
@@ -59,10 +62,13 @@ class SwmmLink:
     """At the entry, at the exit, and along it."""
     length: float
     height: float
-    area: float
-    """Of one barrel. Exact for circles and boxes; other shapes are taken as the ellipse or the box around them."""
+    section: Section
+    """Of a closed conduit. Any other link has that of a circle of its height."""
     barrels: int
     shape: str
+    is_culvert: bool
+    flow_limit: float
+    """For each barrel; 0 if it has none."""
     vertices: tuple[Point, ...]
 
     def other_end(self, node: str) -> str:
@@ -71,6 +77,13 @@ class SwmmLink:
     @property
     def is_closed_conduit(self) -> bool:
         return self.kind == "conduit" and not self.shape.startswith(_OPEN_SHAPES)
+
+    @property
+    def is_round(self) -> bool:
+        return self.shape.startswith(_ROUND_SHAPES)
+
+    def offset_at(self, node: str) -> float:
+        return self.offsets[self.start != node]
 
 
 @dataclass(frozen=True)
@@ -81,10 +94,38 @@ class SwmmModel:
     duration: float
     report_start: float
     """The time (s) from which the engine keeps its peaks and totals."""
+    least_area: float
+    """The plan area that the engine gives to any node that has less."""
     nodes: dict[str, SwmmNode]
     """In the engine's order."""
     links: dict[str, SwmmLink]
+    shafts: dict[str, tuple[SwmmNode, SwmmLink]]
+    """By manhole. They are parts of it, and are not among the nodes and links."""
     notes: Notes
+
+    @property
+    def has_slot(self) -> bool:
+        return self.routing == "DYNWAVE" and self.file.option("SURCHARGE_METHOD").startswith("SLOT")
+
+    @cached_property
+    def row(self) -> dict[str, int]:
+        """Of each link, in the arrays of a run."""
+        return {name: i for i, name in enumerate(self.links)}
+
+    def crown(self, node: SwmmNode) -> float:
+        """The depth above which it is surcharged."""
+        return max((link.offset_at(node.id) + link.height for link in self.links_at[node.id]), default=0.0)
+
+    @cached_property
+    def under_inlets(self) -> frozenset[str]:
+        """The nodes that street inlets feed. What they spill goes back up to the street, and so stays in the model."""
+        links = {folded(name): link for name, link in self.links.items()}
+        designs = defaultdict(set)
+        for entry in self.file.entries("INLET"):
+            designs[entry.word(0)].add(entry.word(1))
+        used = (e for e in self.file.by_id("INLET_USAGE").values() if _fits(links[e.word(0)], designs[e.word(1)]))
+        fed = {entry.word(2) for entry in used}
+        return frozenset(name for name in self.nodes if folded(name) in fed)
 
     @property
     def routing(self) -> str:
@@ -168,65 +209,83 @@ def open_swmm(file: InpFile, executor: Executor) -> SwmmModel:
     return model
 
 
-def _describe(
-    file: InpFile, copy: WorkingCopy
-) -> tuple[Units, datetime, float, float, dict[str, SwmmNode], dict[str, SwmmLink]]:
+def _describe(file: InpFile, copy: WorkingCopy) -> tuple[Any, ...]:
+    """The fields of a `SwmmModel` between its file and its notes."""
     from swmm.toolkit import solver
 
     engine: Any = solver
+    with opened(copy):
+        units = Units(_FLOW_UNITS[_number(engine.simulation_get_unit(1))])
+        nodes = _nodes(engine, file, units)
+        links = _links(engine, file, units, list(nodes))
+        begin, finish, reported = (datetime(*engine.simulation_get_datetime(which)) for which in (0, 1, 2))
+    sections = file.by_id("XSECT")
+    odd = {
+        link.id: sections[folded(link.id)] for link in links.values() if link.is_closed_conduit and not link.is_round
+    }
+    shapes = {name: (entry.word(1), *entry.tokens[2:6]) for name, entry in odd.items()}
+    measured = measure(file, units, {shape: links[name].height for name, shape in shapes.items()})
+    links |= {name: replace(links[name], section=measured[shape]) for name, shape in shapes.items()}
+    joined = Counter(name for link in links.values() for name in (link.start, link.end))
+    owners = [
+        link.start for link in links.values() if link.id == link.end == link.start + SHAFT and joined[link.end] == 1
+    ]
+    shafts = {name: (nodes.pop(name + SHAFT), links.pop(name + SHAFT)) for name in owners}
+    given = [entry.number(1) for entry in file.entries("OPTION") if entry.word(0).startswith("MIN_SURFAREA")]
+    least_area = (given[-1] * units["area"].size if given else 0.0) or _LEAST_AREA
+    periods = (finish - begin).total_seconds(), max((reported - begin).total_seconds(), 0.0)
+    return units, begin, *periods, least_area, nodes, links, shafts
+
+
+def _nodes(engine: Any, file: InpFile, units: Units) -> dict[str, SwmmNode]:
     positions = {name: (e.number(1), e.number(2)) for name, e in file.by_id("COORDINATE").items() if len(e.tokens) > 2}
+    metre, nodes = units["length"].size, {}
+    for i in range(engine.project_get_count(2)):
+        name, kind = file.own_id(engine.project_get_id(2, i)), _NODE_KINDS[_number(engine.node_get_type(i))]
+        invert, depth, surcharge, ponded, initial = (engine.node_get_parameter(i, p) * metre for p in range(5))
+        position = positions.get(folded(name))
+        nodes[name] = SwmmNode(name, i, kind, invert, depth, surcharge, ponded * metre, initial, position)
+    return nodes
+
+
+def _links(engine: Any, file: InpFile, units: Units, nodes: list[str]) -> dict[str, SwmmLink]:
     sections, vertices = file.by_id("XSECT"), defaultdict(list)
     for entry in file.entries("VERTICES"):
         vertices[entry.word(0)].append((entry.number(1), entry.number(2)))
-    with opened(copy):
-        units = Units(_FLOW_UNITS[_number(engine.simulation_get_unit(1))])
-        metre, value = units["length"].size, library().swmm_getValue
-        nodes, links = [], []
-        for i in range(engine.project_get_count(2)):
-            name, kind = file.own_id(engine.project_get_id(2, i)), _NODE_KINDS[_number(engine.node_get_type(i))]
-            invert, depth, surcharge, ponded = (engine.node_get_parameter(i, p) * metre for p in range(4))
-            nodes.append(SwmmNode(name, i, kind, invert, depth, surcharge, ponded * metre, positions.get(folded(name))))
-        for i in range(engine.project_get_count(3)):
-            name, sense = file.own_id(engine.project_get_id(3, i)), _number(engine.link_get_direction(i))
-            start, end = (nodes[n].id for n in engine.link_get_connections(i)[::sense])
-            first, second = [engine.link_get_parameter(i, p) * metre for p in (0, 1)][::sense]
-            entry, leaving = [engine.link_get_parameter(i, p) for p in (4, 5)][::sense]
-            section = sections.get(folded(name), Entry(0, ()))
-            height = value(Value.LINK_FULL_DEPTH, i) * metre
-            links.append(
-                SwmmLink(
-                    id=name,
-                    index=i,
-                    kind=_LINK_KINDS[_number(engine.link_get_type(i))],
-                    start=start,
-                    end=end,
-                    reversed=sense < 0,
-                    offsets=(first, second),
-                    losses=(entry, leaving, engine.link_get_parameter(i, 6)),
-                    length=value(Value.LINK_LENGTH, i) * metre,
-                    height=height,
-                    area=_area(section, height, metre),
-                    barrels=max(int(section.number(6, 1)), 1),
-                    shape=section.word(1),
-                    vertices=tuple(vertices[folded(name)]),
-                )
-            )
-        begin, finish, reported = (datetime(*engine.simulation_get_datetime(which)) for which in (0, 1, 2))
-    return (
-        units,
-        begin,
-        (finish - begin).total_seconds(),
-        max((reported - begin).total_seconds(), 0.0),
-        {n.id: n for n in nodes},
-        {link.id: link for link in links},
-    )
+    metre, value, links = units["length"].size, library().swmm_getValue, {}
+    for i in range(engine.project_get_count(3)):
+        name, sense = file.own_id(engine.project_get_id(3, i)), _number(engine.link_get_direction(i))
+        start, end = (nodes[n] for n in engine.link_get_connections(i)[::sense])
+        first, second = [engine.link_get_parameter(i, p) * metre for p in (0, 1)][::sense]
+        entry, leaving = [engine.link_get_parameter(i, p) for p in (4, 5)][::sense]
+        section = sections.get(folded(name), Entry(0, ()))
+        height = value(Value.LINK_FULL_DEPTH, i) * metre
+        links[name] = SwmmLink(
+            id=name,
+            index=i,
+            kind=_LINK_KINDS[_number(engine.link_get_type(i))],
+            start=start,
+            end=end,
+            reversed=sense < 0,
+            offsets=(first, second),
+            losses=(entry, leaving, engine.link_get_parameter(i, 6)),
+            length=value(Value.LINK_LENGTH, i) * metre,
+            height=height,
+            section=Section.circle(height),
+            barrels=max(int(section.number(6, 1)), 1),
+            shape=section.word(1),
+            is_culvert=section.number(7) > 0,
+            flow_limit=engine.link_get_parameter(i, 3) * units["flow"].size,
+            vertices=tuple(vertices[folded(name)]),
+        )
+    return links
 
 
-def _area(section: Entry, height: float, metre: float) -> float:
-    shape = section.word(1)
-    coded = shape.startswith(_OVALS) and section.number(4) > 0  # a standard size, whose width is not in the file
-    width = section.number(3) * metre if shape.startswith(_BOXES + _OVALS) and not coded else 0.0
-    return height * (width or height) * (1.0 if shape.startswith(_BOXES) else math.pi / 4)
+def _fits(link: SwmmLink, inlet_types: set[str]) -> bool:
+    """Whether the engine keeps an inlet on this conduit."""
+    if any(kind.startswith("DROP") for kind in inlet_types):
+        return link.shape.startswith(("RECT_OPEN", "TRAPEZOIDAL"))
+    return link.shape.startswith("STREET") or any(kind.startswith("CUSTOM") for kind in inlet_types)
 
 
 def _number(value: Any) -> int:

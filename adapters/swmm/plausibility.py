@@ -2,12 +2,14 @@
 
 from ...hydraulics.notes import Notes, Text
 from ...transient.network import NO_FLOW, Network
+from .model import SwmmModel
 from .pumps import PumpData
+from .tracing import Main
 
 _IMPOSSIBLE_VELOCITY, _HIGH_VELOCITY = 15.0, 4.0
 _IMPOSSIBLE_LIFT = 2000.0
 _ODD_LOSS = 50.0
-_DISAGREEMENT = 0.15
+_OVER_RIM = 0.1
 
 
 def fault_of(network: Network) -> Text | None:
@@ -40,16 +42,15 @@ def fault_of(network: Network) -> Text | None:
     return None
 
 
-def warn_of_oddities(network: Network, pumps: dict[str, PumpData], notes: Notes) -> None:
-    for pipe in network.pipes:
-        if pipe.minor_loss > _ODD_LOSS:
-            notes.warn(
-                Text(
-                    "Conduit {pipe} has a loss coefficient of {k:number}, which may be a misplaced Hazen–Williams C. It is kept.",
-                    pipe=pipe.id,
-                    k=pipe.minor_loss,
-                )
+def warn_of_oddities(main: Main, network: Network, pumps: dict[str, PumpData], notes: Notes) -> None:
+    if odd := {link.id: sum(link.losses) for link in main.pipes if sum(link.losses) > _ODD_LOSS}:
+        notes.warn(
+            Text(
+                "The loss coefficient of {pipes} is up to {k:number}, which may be a misplaced Hazen–Williams C. It is kept.",
+                pipes=list(odd),
+                k=max(odd.values()),
             )
+        )
     if fast := [pipe for pipe in network.pipes if pipe.velocity > _HIGH_VELOCITY]:
         velocity = max(pipe.velocity for pipe in fast)
         notes.warn(
@@ -59,21 +60,49 @@ def warn_of_oddities(network: Network, pumps: dict[str, PumpData], notes: Notes)
                 velocity=velocity,
             )
         )
-    for pump in network.pumps:
-        if pump.curve and pump.flow > 1.01 * pumps[pump.id].most_flow * pump.speed:
-            notes.warn(Text("Pump {pump} works beyond the last point of its curve, which was extended.", pump=pump.id))
-
-
-def warn_of_disagreement(network: Network, swmm_flows: dict[str, float], notes: Notes) -> None:
-    for pump in network.pumps:
-        theirs = swmm_flows[pump.id]
-        if theirs > NO_FLOW and abs(pump.flow - theirs) > _DISAGREEMENT * theirs:
-            notes.warn(
-                Text(
-                    "With its main full, pump {pump} delivers {ours:flow}, where SWMM has {theirs:flow} at the same "
-                    "levels. The surge run takes the main as full.",
-                    pump=pump.id,
-                    ours=pump.flow,
-                    theirs=theirs,
-                )
+    if beyond := [p.id for p in network.pumps if p.curve and p.flow > 1.01 * pumps[p.id].most_flow * p.speed]:
+        notes.warn(
+            Text(
+                "{pumps:Pump|Pumps} {pumps} {pumps:works|work} beyond the last point of the curve, which was extended.",
+                pumps=beyond,
             )
+        )
+
+
+def note_stand_ins(
+    model: SwmmModel, main: Main, network: Network, held: list[str], unheld: list[str], notes: Notes
+) -> None:
+    """Of what the surge solver has no like. `held` and `unheld` are the conduits that would pass their maximum flow."""
+    if odd := [link.id for link in main.pipes if not link.is_round]:
+        text = Text(
+            "{conduits:Conduit|Conduits} {conduits} {conduits:is|are} not round, and {conduits:is|are} taken as the round "
+            "pipe of the same area and friction. Flat walls make a wave slower than in that pipe.",
+            conduits=odd,
+        )
+        notes.assume(text, "surge.pipes")
+    if orifices := [link.id for link in main.conduits if link.kind == "orifice"]:
+        text = Text(
+            "In the surge run, the {links:orifice|orifices} {links} {links:is a valve|are valves}.", links=orifices
+        )
+        notes.assume(text, "surge.events")
+    if held:
+        text = Text(
+            "The maximum flow of {conduits} is met by a fixed throttle, which stays during the surge.", conduits=held
+        )
+        notes.assume(text)
+    if unheld:
+        text = Text(
+            "The maximum flow of {conduits} is left out: the pumps give a set flow, which is more.", conduits=unheld
+        )
+        notes.warn(text)
+    if seeping := [link.id for link in main.pipes if (loss := model.conduit_entries(link)[2]) and loss.number(5)]:
+        notes.assume(Text("Seepage from {conduits} is left out of the surge run.", conduits=seeping))
+    ends = (model.nodes[name] for name in (*main.wells, *main.outlets))
+    sealed = (node for node in ends if node.surcharge_depth and not model.ponds(node))
+    if closed := [node.id for node in sealed if network.node[node.id].head > node.invert + node.depth + _OVER_RIM]:
+        text = Text(
+            "The surge run ends at {nodes} as at an open water surface, but SWMM has {nodes:it|them} sealed and under "
+            "pressure. The waves that would pass on are not followed.",
+            nodes=list(dict.fromkeys(closed)),
+        )
+        notes.warn(text)

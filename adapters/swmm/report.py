@@ -12,19 +12,16 @@ RAISED_RIM = 2
 class Report:
     """It is complete once the model is closed."""
 
-    text: str = field(default="", repr=False)
+    warnings: dict[tuple[int, str], list[str]] = field(default_factory=dict)
+    """By number and wording, the elements that each names."""
+    unconverged: float = 0.0
+    """The share of routing steps."""
 
-    @property
-    def warnings(self) -> dict[tuple[int, str], list[str]]:
-        """By number and wording, the elements that each names."""
+    def read(self, text: str) -> None:
         found: dict[tuple[int, str], list[str]] = defaultdict(list)
-        for number, message in re.findall(r"^\s*WARNING (\d+)\w?: (.*\S)", self.text, re.MULTILINE):
+        for number, message in re.findall(r"^\s*WARNING (\d+)\w?: (.*\S)", text, re.MULTILINE):
             named = re.fullmatch(r"(.*?) for (?:Node|Conduit|Link|Rain Gage) (.+)", message)
             found[int(number), named[1] if named else message] += [named[2]] if named else []
-        return {warning: list(dict.fromkeys(names)) for warning, names in found.items()}
-
-    @property
-    def unconverged(self) -> float:
-        """The share of routing steps."""
-        found = re.search(r"% of Steps Not Converging\s*:\s*([\d.]+)", self.text)
-        return float(found[1]) / 100 if found else 0.0
+        self.warnings = {warning: list(dict.fromkeys(names)) for warning, names in found.items()}
+        share = re.search(r"% of Steps Not Converging\s*:\s*([\d.]+)", text)
+        self.unconverged = float(share[1]) / 100 if share else 0.0

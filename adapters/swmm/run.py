@@ -14,7 +14,9 @@ from ...hydraulics.constants import DAY, HOUR
 from ...hydraulics.curves import Floats
 from ...hydraulics.errors import SimulationError
 from ...hydraulics.units import Units
-from ..inp import InpFile
+from ..inp import Entry, InpFile
+from ..times import clock_seconds
+from .balance import Balance, Ledger
 from .engine import Value, library, opened
 from .files import WorkingCopy, working_copy
 from .model import SwmmModel
@@ -32,12 +34,42 @@ _VALUES: dict[Quantity, tuple[Value, str]] = {
     "setting": (Value.LINK_SETTING, "number"),
 }
 MOST_SAMPLES = 20_000
+_RUNOFF_STEP = 300.0
 _GLANCE = 20
 """The steps, and also the seconds, that pass between two looks at the depth of every node."""
 _LASTS = 120.0
 """A flood that lasts this long (s) is no numerical spike."""
 _LAST_SHARE, _RISING = 0.05, 0.002
 """A level is still rising if it gains this much (m) in the last share of the routing, and ends at its peak."""
+
+
+@dataclass(frozen=True)
+class Elements:
+    """What a run reports on, by the engine's indices."""
+
+    nodes: list[int]
+    links: list[int]
+    shafts: dict[int, int]
+    """By its manhole's row."""
+    crowns: dict[int, tuple[int, bool]]
+    """The engine counts no surcharge at a storage unit. By its row: its highest conduit, and whether that starts there."""
+    under_inlets: list[bool]
+
+    @classmethod
+    def of(cls, model: SwmmModel) -> "Elements":
+        nodes, crowns = list(model.nodes.values()), {}
+        for row, node in enumerate(nodes):
+            closed = [link for link in model.links_at[node.id] if link.is_closed_conduit]
+            if node.kind == "storage" and closed:
+                highest = max(closed, key=lambda link, at=node.id: link.offset_at(at) + link.height)
+                crowns[row] = highest.index, (highest.start == node.id) != highest.reversed
+        return cls(
+            [node.index for node in nodes],
+            [link.index for link in model.links.values()],
+            {row: model.shafts[node.id][0].index for row, node in enumerate(nodes) if node.id in model.shafts},
+            crowns,
+            [node.id in model.under_inlets for node in nodes],
+        )
 
 
 @dataclass(frozen=True)
@@ -50,19 +82,24 @@ class SwmmJob:
     interval: float
     """Probes are read at the end of the first step after each such interval."""
     last_routed: tuple[float, float]
+    elements: Elements
+    runoff_step: float
+    hydrographs: bool = False
+    """Keep the water balance through the run, and not only its totals."""
     varying: Varying | None = None
     """Loss coefficients to set at every step."""
 
 
 @dataclass(frozen=True)
 class SwmmRun:
-    """Arrays by node and by link are in the engine's order."""
+    """Arrays by node and by link are in the model's order."""
 
     depth_max: Floats
     depth_lasting: Floats
     """The greatest depth seen in a look every 20 steps or more, which seldom catches a numerical spike."""
     flood_volume: Floats
-    """Ponded or lost."""
+    """Ponded, lost, or sent up through inlets."""
+    under_inlets: NDArray[np.bool_]
     surcharged_time: Floats
     flow_max: Floats
     limited_time: Floats
@@ -71,16 +108,22 @@ class SwmmRun:
     """Of flow routing, as a fraction."""
     runoff_error: float
     report: Report
-    inflow: float
-    wet_inflow: float
-    """Of runoff, groundwater and RDII. These two are volumes."""
-    rained: bool
+    balance: Balance
     rising: NDArray[np.bool_]
     """When the routing ends."""
     times: Floats
     series: dict[Probe, Floats]
     varying: Varying | None
     """The job's, with what each coefficient did."""
+
+    @property
+    def flooded(self) -> float:
+        """In all. Water that goes up through an inlet is still in the model, and counts only if the street spills it."""
+        return float(self.flood_volume[~self.under_inlets].sum())
+
+    @property
+    def to_streets(self) -> float:
+        return float(self.flood_volume[self.under_inlets].sum())
 
 
 def swmm_job(
@@ -93,7 +136,10 @@ def swmm_job(
     }
     interval = interval or max(model.duration / MOST_SAMPLES, 1.0)
     last = model.routed[-1] if model.routed else (0.0, model.duration)
-    return SwmmJob(working_copy(file or model.file), model.units, model.duration, indices, interval, last)
+    step = model.file.option("WET_STEP")
+    runoff_step = clock_seconds(step) or Entry(0, (step,)).number(0) * HOUR or _RUNOFF_STEP
+    copy, elements = working_copy(file or model.file), Elements.of(model)
+    return SwmmJob(copy, model.units, model.duration, indices, interval, last, elements, runoff_step)
 
 
 def run_swmm(job: SwmmJob) -> SwmmRun:
@@ -107,34 +153,29 @@ def run_swmm(job: SwmmJob) -> SwmmRun:
         update = Updater(job.varying)
     with opened(job.copy) as report:
         engine.swmm_start(False)
-        nodes = engine.project_get_count(2)
-        times, samples, lasting, (late, last) = _step_through(job, update, nodes)
-        stats = [engine.node_get_stats(i) for i in range(nodes)]
-        depth, flood, surcharged, flooded = (
-            np.array([(s.maxDepth, s.volFlooded, s.timeSurcharged, s.timeFlooded) for s in stats]).reshape(-1, 4).T
-        )
-        totals, rained = engine.system_get_routing_totals(), bool(engine.system_get_runoff_totals().rainfall > 0)
-        stats = [engine.link_get_stats(i) for i in range(engine.project_get_count(3))]
+        ledger = Ledger(job.units, job.duration, job.runoff_step, job.hydrographs)
+        times, samples, lasting, (late, last) = _step_through(job, update, ledger)
+        depth, flood, surcharged, flooded = _node_statistics(engine, job.elements)
+        stats = [engine.link_get_stats(i) for i in job.elements.links]
         flow, limited = np.array([(s.maxFlow, s.timeNormalFlow + s.timeInletControl) for s in stats]).reshape(-1, 2).T
         engine.swmm_end()
         runoff_error, error = (percent / 100 for percent in engine.swmm_get_mass_balance()[:2])
     if not (np.isfinite(depth).all() and np.isfinite(flood).all()):
         raise SimulationError(f"{job.copy.name}: SWMM's solution is not finite. Shorten its ROUTING_STEP.")
     series = {probe: samples[:, i] * job.units[_VALUES[probe[1]][1]].size for i, probe in enumerate(job.probes)}
-    wet, rise = totals.wwInflow + totals.gwInflow + totals.iiInflow, _RISING / job.units["length"].size
+    rise = _RISING / job.units["length"].size
     return SwmmRun(
         depth * job.units["length"].size,
         np.where(flooded * HOUR > _LASTS, depth, np.minimum(lasting, depth)) * job.units["length"].size,
         flood * job.units["volume"].size,
+        np.array(job.elements.under_inlets, bool),
         surcharged * HOUR,
         flow * job.units["flow"].size,
         limited * HOUR,
         error,
         runoff_error,
         report,
-        (wet + totals.dwInflow + totals.exInflow) * job.units["volume"].size,
-        wet * job.units["volume"].size,
-        rained,
+        ledger.balance(),
         (last > late + rise) & (last > depth - rise / 2),
         times,
         series,
@@ -142,7 +183,19 @@ def run_swmm(job: SwmmJob) -> SwmmRun:
     )
 
 
-def _step_through(job: SwmmJob, update: Callable[[float], None] | None, nodes: int) -> tuple[Floats, ...]:
+def _node_statistics(engine: Any, elements: Elements) -> Floats:
+    """Rows of the peak depth, the volume flooded, and the hours surcharged and flooded."""
+    stats = [engine.node_get_stats(i) for i in elements.nodes]
+    table = np.array([(s.maxDepth, s.volFlooded, s.timeSurcharged, s.timeFlooded) for s in stats]).reshape(-1, 4)
+    for row, shaft in elements.shafts.items():
+        table[row, 1] += engine.node_get_stats(shaft).volFlooded
+    for row, (link, upstream) in elements.crowns.items():
+        conduit = engine.link_get_stats(link)
+        table[row, 2] = conduit.timeFullUpstream if upstream else conduit.timeFullDnstream
+    return table.T
+
+
+def _step_through(job: SwmmJob, update: Callable[[float], None] | None, ledger: Ledger) -> tuple[Floats, ...]:
     """One routing step at a time: striding would change the steps, and with them the peaks.
 
     Gives the times and samples, the lasting depths, and the depths shortly before and at the end of the routing.
@@ -152,7 +205,8 @@ def _step_through(job: SwmmJob, update: Callable[[float], None] | None, nodes: i
     wanted = [(int(_VALUES[quantity][0]), index) for (_, quantity), index in job.probes.items()]
     times, samples, due, told = [], [], 0.0, time.monotonic()
     now, steps, glanced, depth = 0.0, 0, 0.0, int(Value.NODE_DEPTH)
-    lasting, (begin, finish) = np.zeros(nodes), job.last_routed
+    nodes, (begin, finish) = job.elements.nodes, job.last_routed
+    lasting = np.zeros(len(nodes))
     closing, closing_depths = [finish - _LAST_SHARE * (finish - begin), finish], []
     while True:
         if now >= due or now >= job.duration:
@@ -163,14 +217,16 @@ def _step_through(job: SwmmJob, update: Callable[[float], None] | None, nodes: i
                 told = time.monotonic()
                 progress.report("SWMM", now / job.duration)
         if (steps >= _GLANCE and now >= glanced + _GLANCE) or now >= job.duration:
-            np.maximum(lasting, [read(depth, i) for i in range(nodes)], out=lasting)
+            np.maximum(lasting, [read(depth, i) for i in nodes], out=lasting)
             steps, glanced = 0, now
+        if now >= ledger.due:
+            ledger.read(now)
         while closing and now >= closing[0]:
-            closing_depths.append([read(depth, i) for i in range(nodes)])
+            closing_depths.append([read(depth, i) for i in nodes])
             del closing[0]
         if now >= job.duration:
             probed = np.array(samples).reshape(len(times), len(wanted))
-            return np.array(times), probed, lasting, np.array(closing_depths).reshape(2, nodes)
+            return np.array(times), probed, lasting, np.array(closing_depths).reshape(2, len(nodes))
         steps += 1
         if update:
             update(now)

@@ -13,8 +13,13 @@ _SHAFT = 15.0
 class Main:
     pumps: tuple[SwmmLink, ...]
     conduits: tuple[SwmmLink, ...]
+    """With any orifices and dummy conduits."""
     sealed: tuple[str, ...]
     """The junctions inside it."""
+
+    @property
+    def pipes(self) -> list[SwmmLink]:
+        return [link for link in self.conduits if link.is_closed_conduit]
 
     @property
     def outlets(self) -> list[str]:
@@ -56,6 +61,10 @@ def is_sealed(model: SwmmModel, name: str) -> bool:
     conduits = [link for link in links if link.kind != "pump"]
     if node.kind != "junction" or not conduits or not all(map(_can_run_full, conduits)):
         return False
+    if not all(link.is_closed_conduit for link in conduits):
+        # Only a seal tells a valve's flange from a chamber.
+        fed = (link for link in conduits if link.end == name and link.shape != "FORCE_MAIN")
+        return (node.surcharge_depth > 0 or node.depth > _SHAFT) and all(_is_pumped(model, link) for link in fed)
     fed_by_pump = any(link.kind == "pump" and link.end == name for link in links)
     if any(link.kind == "pump" and link.start == name for link in links):
         # A booster's suction is in the main; a junction that serves as a wet well is not.
@@ -72,7 +81,7 @@ def is_sealed(model: SwmmModel, name: str) -> bool:
 
 
 def _can_run_full(link: SwmmLink) -> bool:
-    return link.kind == "conduit" and link.shape in ("FORCE_MAIN", "CIRCULAR")
+    return link.is_closed_conduit or link.kind == "orifice" or link.shape == "DUMMY"
 
 
 def _is_pumped(model: SwmmModel, conduit: SwmmLink) -> bool:

@@ -4,6 +4,7 @@ Compiled code calls the library directly: through Python, that would cost more t
 """
 
 import ctypes
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -78,7 +79,9 @@ def _update(
             if end.parameter == NOT_SET:
                 continue
             leaving = end.inflow < 0 or (end.inflow == 0 and end.at_start == 1)
-            if manhole.method == _RIG:
+            if not math.isnan(end.constant):
+                k, outside = end.constant, False
+            elif manhole.method == _RIG:
                 k, outside = _from_rig(end, depth, curves, manhole.curves + 2 * leaving)
             elif manhole.method == _ANGLE:
                 k, outside = _from_angle(manhole, ends, end, curves) if leaving else (0.0, False)
@@ -87,12 +90,31 @@ def _update(
                 k, outside = _from_hec22(manhole, ends, end, depth, lateral, curves)
             else:
                 k, outside = _EXIT * _drowned(depth - end.offset, end.height), False
-            k = end.added_to + manhole.factor * k
+            if math.isnan(end.constant):
+                k *= manhole.factor
+            if end.slot > 0:
+                k *= _dilution(end, depth, _get_value(get, _DEPTH, end.far_node) * metre)
+            k += end.added_to
             if k != end.k:
                 end.k = k
                 _set_link(put, end.link, end.parameter, k)
             if elapsed > 0:
                 _tally(end, outside, elapsed, filling)
+
+
+@kernel
+def _dilution(end: Any, depth: float, far_depth: float) -> float:
+    """The engine's loss is K·Q²/(2g·A·Aₘ), with the areas at the end and at the middle. A slot widens both."""
+    here, there = max(depth - end.offset, 0.0), max(far_depth - end.far_offset, 0.0)
+    return _widening(end, here) * _widening(end, (here + there) / 2)
+
+
+@kernel
+def _widening(end: Any, depth: float) -> float:
+    """The slot is Sjöberg's, and then a hundredth of the section's width, as in the engine's source."""
+    relative = depth / end.height
+    share = 0.01 if relative > 1.78 else 0.5423 * math.exp(-(relative**2.4))
+    return 1 + max(depth - end.height, 0.0) * share * end.slot
 
 
 @kernel

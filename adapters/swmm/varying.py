@@ -27,7 +27,7 @@ _FILLING = 900.0
 
 
 class Method(IntEnum):
-    RIG, ANGLE, HEC22 = range(3)
+    RIG, ANGLE, HEC22, CONSTANT = range(4)
 
 
 def _record(integers: str, reals: str) -> np.dtype:
@@ -38,15 +38,16 @@ def _record(integers: str, reals: str) -> np.dtype:
 MANHOLE = _record("node method first stop curves", "rim factor unsubmerged submerged")
 """Its ends are those from `first` to `stop`."""
 END = _record(
-    "link parameter at_start outside_at_peak",
-    "inward barrels offset height area unit_flow bearing k_at_rest added_to "
+    "link row far_node parameter at_start outside_at_peak",
+    "inward barrels offset far_offset height area slot unit_flow bearing k_at_rest added_to constant "
     "inflow smoothed k peak_flow k_at_peak wet_time outside_time",
 )
 """The end of a conduit at a manhole.
 
 `inward` turns the engine's flow into m³/s towards the manhole. `unit_flow` is that at which Q* is 1. `k_at_rest`
 is the angle method's coefficient while no pipe flows in. `added_to` is the model's own coefficient, where ours is added
-to it. The fields from `inflow` on change as the run goes.
+to it. `slot` is the section's width over its area, if a slot stands on it. `constant` is our coefficient where only the
+slot makes it vary, else NaN. The fields from `inflow` on change as the run goes.
 """
 
 
@@ -68,12 +69,12 @@ class Varying:
 
 
 def varying_losses(model: SwmmModel, manholes: Mapping[str, ManholeLoss]) -> Varying | None:
-    """`None` if every coefficient is constant."""
+    """`None` if every coefficient is constant. Under SLOT none of ours is, as each makes up for the slot."""
     scale = ground_scale(model) if any(loss.method in ("angle", "hec22") for loss in manholes.values()) else None
     rigs: dict[RigCurves, int] = {}
     records, ends = [], []
     for name, loss in manholes.items():
-        own = _ends_at(model, name, loss, scale) if None in (loss.inlet, loss.outlet) else []
+        own = _ends_at(model, name, loss, scale) if None in (loss.inlet, loss.outlet) or model.has_slot else []
         if any(end["parameter"] != NOT_SET for end in own):
             node = model.nodes[name]
             row = FIRST_RIG + 4 * rigs.setdefault(loss.curves, len(rigs)) if loss.curves else 0
@@ -102,7 +103,7 @@ def _ends_at(
 ) -> list[dict[str, float]]:
     conduits = [link for link in model.links_at[name] if link.is_closed_conduit and link.start != link.end]
     ends = [_end(model, link, link.start == name, loss, scale) for link in conduits]
-    if loss.method == "rig":  # each end stands alone
+    if loss.method in ("rig", "constant"):  # each end stands alone
         return [end for end in ends if end["parameter"] != NOT_SET]
     arriving = [end for end in ends if not end["at_start"]]
     for end in ends:
@@ -110,7 +111,7 @@ def _ends_at(
         angles = [interior_angle(end["bearing"], other["bearing"]) for other in others] or [math.pi]
         weights = [other["area"] * other["barrels"] for other in others] or None
         end["k_at_rest"] = float(np.average(BY_INTERIOR_ANGLE(angles), weights=weights))
-        if loss.method == "angle" and end["at_start"]:  # for a conduit that stays dry
+        if loss.method == "angle" and end["at_start"] and loss.outlet is None:  # for a conduit that stays dry
             end["k_at_peak"] = end["added_to"] + loss.factor * end["k_at_rest"]
     return ends
 
@@ -121,19 +122,25 @@ def _end(
     theirs = link.losses[not at_start]
     # SWMM reverses adverse conduits, and their ends with them. It reports their flow as drawn.
     parameter = ENTRY_LOSS if at_start != link.reversed else EXIT_LOSS
-    diameter = math.sqrt(4 * link.area / math.pi)
+    diameter, given = math.sqrt(4 * link.section.area / math.pi), loss.outlet if at_start else loss.inlet
+    diluted = model.has_slot and bool(given) and loss.applies(theirs)
     return {
         "link": link.index,
-        "parameter": parameter if loss.varies(at_start, theirs) else NOT_SET,
+        "row": model.row[link.id],
+        "far_node": model.nodes[link.end if at_start else link.start].index,
+        "parameter": parameter if loss.varies(at_start, theirs) or diluted else NOT_SET,
         "at_start": at_start,
         "inward": model.units["flow"].size * (-1 if at_start else 1),
         "barrels": link.barrels,
         "offset": link.offsets[not at_start],
+        "far_offset": link.offsets[at_start],
         "height": link.height,
-        "area": link.area,
+        "area": link.section.area,
+        "slot": link.section.width / link.section.area * model.has_slot,
         "unit_flow": link.barrels * math.sqrt(GRAVITY * diameter**5),
         "bearing": bearing(model, link, at_start, scale) if scale else math.nan,
         "added_to": theirs if loss.existing == "add" else 0.0,
+        "constant": math.nan if given is None else given,
         "k": math.nan,
         "k_at_peak": loss.typical(at_start, theirs),
     }

@@ -10,14 +10,8 @@ from ...assessment.long_sections import SewerPath
 from ...hydraulics.notes import Text
 from ..plan import Plan
 from .blocks import Axis, Block, Chart, Colouring, Column, Layer, Map, Section, Table, Trace
-from .quantities import FLOODS, LEVEL
+from .quantities import FLOODS, LEVEL, RUNS
 
-_RUNS = {
-    "before": Text("Without the losses"),
-    "after": Text("With the losses"),
-    "control": Text("Control: a negligible loss"),
-    "written": Text("The written model"),
-}
 _NODE = Column("node", Text("Node"))
 _RISE = Column("rise_m", Text("Rise"), "length")
 _LEVELS = [
@@ -46,7 +40,7 @@ def losses_section(flooding: Flooding, runs: pd.DataFrame, paths: Iterable[Sewer
         surcharged_before=flooding.before.surcharged_time,
         surcharged_after=flooding.after.surcharged_time,
         real_rise=flooding.real_rise,
-        fate=np.array([Text("ponded") if ponds else Text("lost") for ponds in flooding.nodes["ponds"]], object),
+        fate=np.array(list(map(_fate, flooding.nodes["ponds"], flooding.nodes["spills_to_street"])), object),
     )
     conduits = flooding.conduits.assign(
         flow=flooding.conduits["flow_max_after_l_s"] / 1e3,
@@ -96,9 +90,13 @@ def losses_section(flooding: Flooding, runs: pd.DataFrame, paths: Iterable[Sewer
     return Section(Text("Manhole losses"), blocks)
 
 
+def _fate(ponds: bool, to_street: bool) -> Text:
+    return Text("on the street") if to_street else Text("ponded") if ponds else Text("lost")
+
+
 def _runs(runs: pd.DataFrame) -> Table:
     data = runs.assign(
-        run=np.array([_RUNS.get(str(name), name) for name in runs["run"]], object),
+        run=np.array([RUNS.get(str(name), name) for name in runs["run"]], object),
         error=runs["continuity_error_percent"] / 100,
     )
     columns = [

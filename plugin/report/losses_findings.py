@@ -19,12 +19,12 @@ def losses_findings(flooding: Flooding, storm: bool) -> list[Finding]:
     if flooding.after is flooding.before:
         text = Text(
             "No coefficient was changed, as the model has its own or has no manholes. The volume flooded is {volume:volume}.",
-            volume=flooding.after.flood_volume.sum(),
+            volume=flooding.after.flooded,
         )
         return [Finding("note", text)]
     findings = [_flood(flooding, storm), *_over_rim(flooding), Finding("note", _rise(flooding))]
     if flooding.rivals:
-        volumes = {name: run.flood_volume.sum() for name, run in flooding.rivals.items()}
+        volumes = {name: run.flooded for name, run in flooding.rivals.items()}
         least, most = min(volumes, key=volumes.__getitem__), max(volumes, key=volumes.__getitem__)
         rises = [(run.depth_max - flooding.before.depth_max).max() for run in flooding.rivals.values()]
         text = Text(
@@ -94,8 +94,19 @@ def _flood(flooding: Flooding, storm: bool) -> Finding:
         level = "note" if flooding.over_rim(flooding.after) else "pass"
         return Finding(level, Text("No node floods, with or without manhole losses."))
     totals = Text(
-        "The volume flooded goes from {before:volume} to {after:volume}.", before=before.sum(), after=after.sum()
+        "The volume flooded goes from {before:volume} to {after:volume}.",
+        before=flooding.before.flooded,
+        after=flooding.after.flooded,
     )
+    if inlets := nodes.index[nodes["spills_to_street"] & ((before >= SPILL) | (after >= SPILL))].tolist():
+        totals = Text(
+            "{totals} That leaves out what comes up through the inlets of {nodes}, and stays on the model's streets: "
+            "{before:volume} without losses, and {after:volume} with them.",
+            totals=totals,
+            nodes=inlets,
+            before=flooding.before.to_streets,
+            after=flooding.after.to_streets,
+        )
     if newly := nodes.index[nodes["newly_floods"]].tolist():
         return Finding(
             "fail",

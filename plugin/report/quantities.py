@@ -19,3 +19,11 @@ FLOODS = [
     Column("flood_before_m3", Text("Flooded before"), "volume"),
     Column("flood_after_m3", Text("Flooded after"), "volume"),
 ]
+RUNS = {
+    "before": Text("Without the losses"),
+    "after": Text("With the losses"),
+    "control": Text("Control: a negligible loss"),
+    "written": Text("The written model"),
+    "model": Text("The model"),
+    "calibrated": Text("The calibrated model"),
+}

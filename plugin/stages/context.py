@@ -1,6 +1,6 @@
 """The state of a study as it runs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...adapters.epanet.model import open_epanet
@@ -42,6 +42,8 @@ class Context:
     """Of a `[main]`."""
     surge: SurgeAssessment | None = None
     verdict: Verdict | None = None
+    swmm_runs: dict[str, SwmmRun] = field(default_factory=dict)
+    """By name, those that the results stand on."""
     _swmm: SwmmModel | None = None
     _run: tuple[InpFile, SwmmRun] | None = None
     _networks: dict[float | None, tuple[InpFile, Network]] = field(default_factory=dict)
@@ -67,7 +69,7 @@ class Context:
         """The files that this model reads, by their path beside a written copy of it. They count as inputs."""
         found = companions(file, self.notes) if file.engine == "SWMM" else {}
         self.inputs += found.values()
-        return {name: read_bytes(path) for name, path in found.items()}
+        return {name: read_bytes(path) for name, path in found.items()} | dict(file.attached)
 
     def _epanet(self, time: float | None) -> Network:
         model = open_epanet(self.file, self.executor, time or 0.0)
@@ -80,7 +82,9 @@ class Context:
         if not (probes := probes_for_mains(model)):
             return Network(())
         if self._run is None or self._run[0] is not self.file:
-            self._run = self.file, self.executor.call(run_swmm, swmm_job(model, probes=probes))
+            job = replace(swmm_job(model, probes=probes), hydrographs=True)
+            self._run = self.file, self.executor.call(run_swmm, job)
+            self.swmm_runs["model"] = self._run[1]
         handover = hand_over(model, self._run[1], time)
         self.notes.extend(handover.notes)
         self.skipped_pumps = handover.skipped

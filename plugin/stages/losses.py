@@ -50,6 +50,10 @@ def run_losses(context: Context, table: LossesTable) -> StageResult:
     note_empty_run(flooding, bool(storm), context.notes)
     note_flood_doubts(flooding, context.notes)
     context.adopt(flooding.file, flooding.after)
+    context.swmm_runs |= flooding.runs
+    for each in screened:
+        name = f"T={each.storm.return_period:g}, {each.storm.duration / MINUTE:g} min"
+        context.swmm_runs |= {f"{name}, before": each.before, f"{name}, after": each.after}
     runs = _run_table(flooding)
     result = StageResult(
         summary=_summary(flooding),
@@ -99,8 +103,10 @@ def _summary(flooding: Flooding) -> dict[str, Any]:
         "manholes": len(flooding.manholes),
         "methods": sorted({loss.method for loss in flooding.manholes.values()}),
         "assessed": flooding.model.routing == "DYNWAVE",
-        "flood_before_m3": float(before.flood_volume.sum()),
-        "flood_after_m3": float(after.flood_volume.sum()),
+        "flood_before_m3": before.flooded,
+        "flood_after_m3": after.flooded,
+        "to_streets_before_m3": before.to_streets,
+        "to_streets_after_m3": after.to_streets,
         "newly_flooded": nodes.index[nodes["newly_floods"]].tolist(),
         "rise_max_m": float(flooding.real_rise.max(initial=0)),
         "continuity_error_before_percent": before.continuity_error * 100,
@@ -110,11 +116,10 @@ def _summary(flooding: Flooding) -> dict[str, Any]:
 
 
 def _run_table(flooding: Flooding) -> pd.DataFrame:
-    own = {"before": flooding.before, "after": flooding.after, "control": flooding.control, "written": flooding.written}
     return pd.DataFrame(
         {
             "run": name,
-            "flood_m3": run.flood_volume.sum(),
+            "flood_m3": run.flooded,
             "nodes_flooded": int((run.flood_volume >= SPILL).sum()),
             "nodes_newly_flooded": int(flooding.newly_flooded(run).sum()),
             "nodes_surcharged": int((run.surcharged_time > 0).sum()),
@@ -123,8 +128,7 @@ def _run_table(flooding: Flooding) -> pd.DataFrame:
             "runoff_error_percent": run.runoff_error * 100,
             "unconverged_percent": run.report.unconverged * 100,
         }
-        for name, run in (own | flooding.rivals).items()
-        if run
+        for name, run in flooding.runs.items()
     )
 
 

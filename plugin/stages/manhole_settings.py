@@ -8,7 +8,7 @@ from ...adapters.swmm.asset_join import by_id, by_position, note_unmatched
 from ...adapters.swmm.manholes import find_manholes
 from ...adapters.swmm.model import SwmmModel
 from ...hydraulics.errors import SettingError
-from ...hydraulics.notes import Text
+from ...hydraulics.notes import Notes, Text
 from ..study.ids import Ids
 from ..study.losses import AssetsTable, LossesTable, ManholeTable
 from .context import Context
@@ -17,22 +17,21 @@ _COEFFICIENTS = ("preset", "k_inlet", "k_outlet")
 
 
 def manhole_settings(context: Context, model: SwmmModel, table: LossesTable) -> dict[str, ManholeTable]:
-    manholes = find_manholes(model, context.notes)
-    if not manholes:
-        context.notes.warn(Text("The model has no manholes, so no loss is added."))
-    surveyed = _surveyed(context, model, manholes, table.assets) if table.assets else {}
     tag_of = {
         e.word(1): e.tokens[2] for e in model.file.entries("TAG") if e.word(0).startswith("NODE") and e.tokens[2:]
     }
     tags = Ids.of("node tag", tag_of.values(), model.file)
     by_tag = tags.merged({tag: _explicit(own) for tag, own in table.tags.items()}, "losses.tags")
-    named = Ids.of("manhole", manholes, model.file).merged(
-        {pattern: _explicit(own) for pattern, own in table.manholes.items()}, "losses.manholes"
-    )
+    tagged = {name: by_tag.get(tags.exact(tag_of.get(folded(name), "")) or "") for name in model.nodes}
+    possible = Ids.of("manhole", find_manholes(model, Notes(), model.nodes), model.file)
+    named = possible.merged({pattern: _explicit(own) for pattern, own in table.manholes.items()}, "losses.manholes")
+    chosen = {*filter(None, map(possible.exact, table.manholes)), *(name for name, own in tagged.items() if own)}
+    if not (manholes := find_manholes(model, context.notes, chosen)):
+        context.notes.warn(Text("The model has no manholes, so no loss is added."))
+    surveyed = _surveyed(context, model, manholes, table.assets) if table.assets else {}
     settings, everywhere = {}, _explicit(table)
     for name in manholes:
-        tagged = by_tag.get(tags.exact(tag_of.get(folded(name), "")) or "")
-        layers = [layer for layer in (surveyed.get(name), tagged, named.get(name)) if layer]
+        layers = [layer for layer in (surveyed.get(name), tagged[name], named.get(name)) if layer]
         given = {key: getattr(layer, key) for layer in layers for key in layer.model_fields_set}
         settings[name] = everywhere.model_copy(update=given) if given else everywhere
     return settings

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from ...adapters.swmm.files import companions
 from ...adapters.swmm.manholes import ManholeLoss
-from ...adapters.swmm.model import SwmmModel, open_swmm
-from ...adapters.swmm.storage import with_storage
+from ...adapters.swmm.model import SwmmModel
+from ...adapters.swmm.shafts import with_storage
 from ...assessment.flood_doubts import note_geometry
 from ...calibration.rig_curves import bundled_curves
 from ...hydraulics.curves import RigCurves
@@ -33,10 +34,11 @@ def model_and_manholes(context: Context, table: LossesTable) -> tuple[SwmmModel,
     settings = manhole_settings(context, model, table)
     manholes = _losses(context, model, settings) | context.fitted_manholes
     diameters = {name: own.diameter_m for name, own in settings.items() if own.diameter_m}
-    if table.storage and (file := with_storage(model, diameters, context.notes)) is not model.file:
+    if table.storage and (stored := with_storage(model, diameters, context.executor, context.notes)) is not model:
         if context.study.calibration:
             context.notes.warn(Text("The model was calibrated without the storage of its manholes."))
-        model = open_swmm(file, context.executor)
+        context.inputs += companions(model.file, Notes()).values()  # the new model may read others in their place
+        model = stored
     elif diameters and not table.storage:
         context.notes.assume(Text("Manhole diameters are not used, as manholes get no storage."), "losses.storage")
     return model, manholes
@@ -79,6 +81,15 @@ def _losses(context: Context, model: SwmmModel, settings: Mapping[str, ManholeTa
             conduits=kept,
         )
         context.notes.assume(text, "losses.existing")
+    adding = {name for name, loss in losses.items() if loss.inlet != 0 or loss.outlet != 0}
+    along = (link for link in model.links.values() if link.is_closed_conduit and link.losses[2])
+    if lumped := [link.id for link in along if adding & {link.start, link.end}]:
+        text = Text(
+            "{conduits:Conduit|Conduits} {conduits} {conduits:has|have} an average loss coefficient in the model, and the "
+            "manholes' losses are added to it. If it stands for those manholes, they now count twice.",
+            conduits=lumped,
+        )
+        context.notes.warn(text)
     if losses:
         context.notes.assume(
             Text(

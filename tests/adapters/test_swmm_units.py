@@ -109,7 +109,7 @@ def test_a_sewer_is_read_and_run_in_si_and_loses_mannings_head(tmp_path, executo
     model = opened(executor, sewer(tmp_path, units))
     node, link = model.nodes["M"], model.links["A"]
     assert (node.invert, node.depth, node.surcharge_depth, node.ponded_area) == pytest.approx((10, 3, 0.5, 20))
-    assert (link.length, link.height, link.area) == pytest.approx((100, 0.3, math.pi * 0.15**2))
+    assert (link.length, link.height, link.section.area) == pytest.approx((100, 0.3, math.pi * 0.15**2))
     probes = ("M", "depth"), ("M", "head"), ("M", "lateral_flow"), ("A", "flow")
     run = executor.call(run_swmm, swmm_job(model, probes=probes))
     expected = 1 + manning_loss(0.05), 11 + manning_loss(0.05), 0.05, 0.05
@@ -140,7 +140,7 @@ def test_a_steady_test_sets_its_inflow_and_stage_in_si(tmp_path, executor, units
 def test_a_box_and_an_ellipse_have_their_areas(tmp_path, executor, units, shape, area):
     m = sizes(units)[1]
     model = opened(executor, sewer(tmp_path, units, xsections=f"A {shape} {0.4 / m} {0.7 / m} 0 0"))
-    assert model.links["A"].area == pytest.approx(area)
+    assert model.links["A"].section.area == pytest.approx(area)
 
 
 @pytest.mark.parametrize("units", SYSTEMS)

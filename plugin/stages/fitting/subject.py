@@ -23,8 +23,8 @@ class Subject(ABC):
     level_accuracy: ClassVar[float]
     """In metres, for a series whose own is not stated."""
     response: ClassVar[Response] = "smooth"
-    revision: ClassVar[int] = 0
-    """Of our own solver. Raise it when a release changes what a run gives, so that stored runs are computed again."""
+    revision: int = 0
+    """Of our own part in a run. Raise it when a release changes what a run gives, so that stored runs are computed again."""
 
     frame: Frame
     duration: float

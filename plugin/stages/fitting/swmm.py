@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ....adapters.cells import Group, amounts, as_written, with_amounts
+from ....adapters.cells import Cell, Group, amounts, as_written, with_amounts
+from ....adapters.names import folded
 from ....adapters.swmm.losses import conduit_losses, job_with_losses, losses_at_peak, with_losses
 from ....adapters.swmm.manholes import ManholeLoss, find_manholes
 from ....adapters.swmm.model import SwmmLink, SwmmModel
 from ....adapters.swmm.observing import observe_swmm, observing, swmm_frame, unsettled
 from ....adapters.swmm.parameters import TARGETS, cells_by_id
 from ....adapters.swmm.run import run_swmm
+from ....adapters.swmm.transects import section_roughness, with_own_sections
 from ....calibration.problem import Target, Values
 from ....hydraulics.errors import SettingError
 from ....hydraulics.notes import Notes, Text
@@ -37,6 +39,10 @@ class SwmmSubject(Subject):
         outfalls = Ids.of("outfall", (node.id for node in model.nodes.values() if node.kind == "outfall"), model.file)
         self.settable = {"inflow": self.nodes, "demand": self.nodes, "stage": outfalls}
         self.losses = manhole_losses(context, model, context.study.losses) if context.study.losses else {}
+        self.model = self._with_own_sections(model)
+        # Their runs are not those of the first release.
+        odd = any(link.is_closed_conduit and not link.is_round for link in model.links.values())
+        self.revision = int(bool(self.losses) and (model.has_slot or odd))
         self.groups: list[Group] = []
         self.manholes: list[list[str]] = []
         self.initials = []
@@ -64,9 +70,12 @@ class SwmmSubject(Subject):
                 )
                 context.notes.warn(text)
         self._check_settled(values, targets)
-        written, job = conduit_losses(model, losses), job_with_losses(model, model.file, losses)
+        job = replace(job_with_losses(model, model.file, losses), hydrographs=True)
+        written = conduit_losses(model, losses)
+        if job.varying or any(not series.steady for series in self.series):
+            context.swmm_runs["calibrated"] = context.executor.call(run_swmm, job)
         if job.varying:
-            written = losses_at_peak(model, losses, context.executor.call(run_swmm, job))
+            written = losses_at_peak(model, losses, context.swmm_runs["calibrated"])
             context.notes.assume(
                 Text("In the calibrated model's file, each coefficient that varies has its value at peak flow.")
             )
@@ -74,12 +83,43 @@ class SwmmSubject(Subject):
         context.fitted_manholes = {name: loss for name, loss in losses.items() if loss is not self.losses[name]}
         return self.beside | {"model.inp": with_losses(model.file, written).to_bytes()}
 
+    def _with_own_sections(self, model: SwmmModel) -> SwmmModel:
+        """So that a parameter changes the roughness of its own conduits alone."""
+        conduits = [link.id for link in model.links.values() if link.kind == "conduit"]
+        groups = [self.chosen("conduit", conduits, p, key) for key, p in self.keyed if p.target == "manning_n"]
+        return replace(model, file=with_own_sections(model.file, groups)) if groups else model
+
     def _in_file(self, parameter: ParameterTable, key: str) -> tuple[Group, list[str], float]:
         cells = cells_by_id(self.model.file, self.model.units, parameter.target)
         kind = "conduit" if parameter.target == "manning_n" else f"subcatchment with {parameter.target}"
         names = self.chosen(kind, cells, parameter, key)
+        if parameter.target == "manning_n":
+            cells |= self._in_sections(names, parameter, key)
         group, initial = self.group((cell for name in names for cell in cells[name]), parameter, key)
         return group, [], initial
+
+    def _in_sections(self, conduits: list[str], parameter: ParameterTable, key: str) -> dict[str, list[Cell]]:
+        """The roughness of the conduits for which the engine takes it from a transect or a street."""
+        known = section_roughness(self.model.file, with_banks=parameter.mode != "value")
+        cells = {name: known[folded(name)] for name in conduits if folded(name) in known}
+        if cells:
+            self.revision = 1
+            text = Text(
+                "For {conduits}, parameter {name} sets the n of the transect or the street. A value leaves alone banks "
+                "that have an n of their own; a factor changes them too.",
+                conduits=list(cells),
+                name=parameter.title,
+            )
+            self.context.notes.assume(text, f"{key}.mode")
+        if mains := [n for n in conduits if self.model.links[self.links.one(n, key)].shape.startswith("FORCE_MAIN")]:
+            text = Text(
+                "Parameter {name} acts on the force {conduits:main|mains} {conduits} only while part full. When full, "
+                "SWMM takes the roughness in [XSECTIONS].",
+                name=parameter.title,
+                conduits=mains,
+            )
+            self.context.notes.assume(text, f"{key}.ids")
+        return cells
 
     def _at_manholes(self, parameter: ParameterTable, key: str) -> tuple[Group, list[str], float]:
         if self.model.routing != "DYNWAVE":
@@ -97,7 +137,11 @@ class SwmmSubject(Subject):
             kind = "manhole with a conduit that leaves it" if outlet else "manhole with a conduit that arrives"
             names = self.chosen(
                 kind,
-                (n for n in [*find_manholes(self.model, Notes()), *self.losses] if self._ends(n, outlet)),
+                (
+                    n
+                    for n in [*find_manholes(self.model, Notes(), self.model.nodes), *self.losses]
+                    if self._ends(n, outlet)
+                ),
                 parameter,
                 key,
             )
@@ -161,6 +205,7 @@ class SwmmSubject(Subject):
     def _check_settled(self, values: Values, targets: Sequence[Target]) -> None:
         (job,) = self.job(values)
         runs = self.context.executor.map(run_swmm, [(test,) for test in job.steady])
+        self.context.swmm_runs |= {f"test {i}": run for i, run in enumerate(runs, 1)}
         if moving := [t.series.id for t in targets if t.series.steady and unsettled(t.series, runs) > t.accuracy]:
             text = Text(
                 "At {ids}, a steady test had not settled when the run ended. Lengthen the model's run.", ids=moving
