@@ -17,6 +17,7 @@ INFLOWS = ("runoff", "dry_weather", "groundwater", "rdii", "external")
 OUTFLOWS = ("outfalls", "flooding", "evaporation", "seepage")
 _TERMS = (*ON_SURFACES, *INFLOWS, *OUTFLOWS, "stored")
 _ACRE, _HECTARE = 43_560 * FOOT**2, 1e4
+_VOLUME = 2
 _MOST_INTERVALS, _SHORTEST = 500, 10
 
 
@@ -38,7 +39,8 @@ class Balance:
 class Ledger:
     """Reads the totals of the started engine: call `read` at the start, and then at or after each time that is `due`."""
 
-    def __init__(self, units: Units, duration: float, runoff_step: float, hydrographs: bool) -> None:
+    def __init__(self, units: Units, duration: float, runoff_step: float, steady: bool, hydrographs: bool) -> None:
+        """Under `steady` routing the engine's report counts no water in the links."""
         from swmm.toolkit import solver
 
         self._engine: Any = solver
@@ -46,6 +48,7 @@ class Ledger:
         self._depth = sum(areas) * (_ACRE if units.us else _HECTARE) * units["diameter"].size
         self._volume, self._duration, self._runoff_step = units["volume"].size, duration, runoff_step
         self._interval = _round_interval(duration / _MOST_INTERVALS) if hydrographs else duration
+        self._uncounted = range(solver.project_get_count(3) if steady else 0)
         self._readings: list[tuple[float, ...]] = []
         self.due = 0.0
 
@@ -54,9 +57,11 @@ class Ledger:
         surfaces = (runoff.rainfall, runoff.evap + runoff.infil) if self._depth else (0.0, 0.0)
         inflows = routing.wwInflow, routing.dwInflow, routing.gwInflow, routing.iiInflow, routing.exInflow
         outflows = routing.outflow, routing.flooding, routing.evapLoss, routing.seepLoss
-        stored = routing.finalStorage if self._readings else routing.initStorage  # in ft³, whatever the model's units
+        uncounted = sum(self._engine.link_get_result(i, _VOLUME) for i in self._uncounted) * self._volume
+        # These two are in ft³, whatever the model's units.
+        stored = max(routing.finalStorage * FOOT**3 - uncounted, 0) if self._readings else routing.initStorage * FOOT**3
         volumes = (*(depth * self._depth for depth in surfaces), *(v * self._volume for v in inflows + outflows))
-        self._readings.append((now, *volumes, stored * FOOT**3))
+        self._readings.append((now, *volumes, stored))
         self.due = min((now // self._interval + 1) * self._interval, self._duration)
 
     def balance(self) -> Balance:

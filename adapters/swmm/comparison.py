@@ -71,6 +71,11 @@ def _reason(
     curved = (pump for pump in ours.pumps if pump.curve and pump.running)
     if beyond := [pump.id for pump in curved if pump.flow > 1.01 * pumps[pump.id].most_flow * pump.speed]:
         return Text("SWMM holds {pumps} at the last point of the curve, which the surge run extends.", pumps=beyond)
+    limited = (link for link in main.pipes if link.flow_limit)
+    if capped := [link.id for link in limited if abs(ours.link[link.id].flow) > 0.99 * link.flow_limit]:
+        return Text(
+            "SWMM holds {conduits} to a maximum flow, which does not settle where the head is lost.", conduits=capped
+        )
     part_full = [
         link.id
         for link in main.pipes

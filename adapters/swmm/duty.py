@@ -19,7 +19,7 @@ SUSTAINED = 60.0
 
 _WARM_UP = 0.05
 _MOST_LINE_UPS = 12
-_SETTLED = 0.05
+_SETTLED, _HIGH = 0.05, 0.7
 
 
 def design_instants(
@@ -47,14 +47,17 @@ def design_instants(
 
 
 def settled_instant(run: SwmmRun, main: Main, flows: Mapping[str, Floats]) -> int | None:
-    """The sample of highest flow among those at which SWMM's main has been full, and its flow steady, for a while."""
+    """The sample at which SWMM's main has longest been full and steady, at about the highest flow at which it ever is."""
     pumped = np.sum([flows[pump.id] for pump in main.pumps if pump.start in main.wells], axis=0)
     entering = pumped + np.sum([run.series[name, "lateral_flow"] for name in main.sealed], axis=0)
     senses = {link.id: (link.end in main.outlets) - (link.start in main.outlets) for link in main.conduits}
     leaving = np.sum([sense * run.series[name, "flow"] for name, sense in senses.items()], axis=0)
     around = _windows(run.times, np.stack([entering, sustained(run.times, leaving)]), "edge")
     settled = np.ptp(around, axis=(0, 2)) < _SETTLED * pumped
-    return int(np.argmax(settled * pumped)) if settled.any() else None
+    if not settled.any():
+        return None
+    since = np.maximum.accumulate(np.where(settled, 0.0, run.times))
+    return int(np.argmax(np.where(settled & (pumped >= _HIGH * pumped[settled].max()), run.times - since, -1.0)))
 
 
 def pumps_at(

@@ -15,6 +15,7 @@ from ...hydraulics.units import Units
 from ..inp import Entry, InpFile
 from ..names import folded
 from ..times import clock_seconds, moment
+from .coverage import COVERAGE
 from .engine import Value, library, opened
 from .files import WorkingCopy, working_copy
 from .sections import Section, measure
@@ -202,6 +203,7 @@ def open_swmm(file: InpFile, executor: Executor) -> SwmmModel:
         raise InputError(
             f"{file.path}: SWMM crashed while reading the model. Open and save it again in SWMM."
         ) from None
+    COVERAGE.note_unknown(file, notes)
     if (years := model.duration / (365.25 * DAY)) > MOST_YEARS:
         raise InputError(
             f"{file.path}: the simulation lasts {years:,.0f} years, and the limit is {MOST_YEARS}. Check its END_DATE."

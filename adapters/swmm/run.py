@@ -84,6 +84,7 @@ class SwmmJob:
     last_routed: tuple[float, float]
     elements: Elements
     runoff_step: float
+    routing: str
     hydrographs: bool = False
     """Keep the water balance through the run, and not only its totals."""
     varying: Varying | None = None
@@ -139,7 +140,7 @@ def swmm_job(
     step = model.file.option("WET_STEP")
     runoff_step = clock_seconds(step) or Entry(0, (step,)).number(0) * HOUR or _RUNOFF_STEP
     copy, elements = working_copy(file or model.file), Elements.of(model)
-    return SwmmJob(copy, model.units, model.duration, indices, interval, last, elements, runoff_step)
+    return SwmmJob(copy, model.units, model.duration, indices, interval, last, elements, runoff_step, model.routing)
 
 
 def run_swmm(job: SwmmJob) -> SwmmRun:
@@ -153,7 +154,7 @@ def run_swmm(job: SwmmJob) -> SwmmRun:
         update = Updater(job.varying)
     with opened(job.copy) as report:
         engine.swmm_start(False)
-        ledger = Ledger(job.units, job.duration, job.runoff_step, job.hydrographs)
+        ledger = Ledger(job.units, job.duration, job.runoff_step, job.routing == "STEADY", job.hydrographs)
         times, samples, lasting, (late, last) = _step_through(job, update, ledger)
         depth, flood, surcharged, flooded = _node_statistics(engine, job.elements)
         stats = [engine.link_get_stats(i) for i in job.elements.links]

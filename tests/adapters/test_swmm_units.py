@@ -22,7 +22,8 @@ from ariete.adapters.swmm.parameters import cells_by_id
 from ariete.adapters.swmm.pumps import read_pumps
 from ariete.adapters.swmm.rain import with_storm
 from ariete.adapters.swmm.run import run_swmm, swmm_job
-from ariete.adapters.swmm.storage import plan_areas, with_storage
+from ariete.adapters.swmm.shafts import with_storage
+from ariete.adapters.swmm.storage import plan_areas
 from ariete.hydraulics.notes import Notes
 from ariete.hydraulics.units import Units
 
@@ -158,11 +159,12 @@ def test_storage_units_have_their_plan_areas_in_square_metres(tmp_path, executor
 
 
 @pytest.mark.parametrize("units", SYSTEMS)
-def test_a_wide_manhole_becomes_a_cylinder_of_its_diameter_and_depth(tmp_path, executor, units):
-    file = with_storage(opened(executor, sewer(tmp_path, units)), {"M": 2.0}, Notes())
+def test_a_wide_manhole_gets_a_shaft_of_its_diameter_that_shuts_at_its_rim(tmp_path, executor, units):
+    file = with_storage(opened(executor, sewer(tmp_path, units)), {"M": 2.0}, executor, Notes()).file
     (entry,), m = file.entries("STORAGE"), sizes(units)[1]
-    assert [entry.number(i) * m for i in (1, 2, 3, 8)] == pytest.approx([10, 3, 1, 0.5])
+    assert [entry.number(i) * m for i in (1, 3)] == pytest.approx([10, 1])
     assert entry.number(7) * m**2 == pytest.approx(math.pi, rel=1e-5)
+    assert file.entries("CONTROL")[1].number(5) * m == pytest.approx(3)
 
 
 @pytest.mark.parametrize(

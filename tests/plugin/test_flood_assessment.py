@@ -144,7 +144,7 @@ def test_assets_give_benching_and_storage_by_id_or_position(tmp_path, name):
     expected = 0.2 * (1 - 0.6 + 4.5 * math.cos(math.pi / 4))
     assert by_id(results, "conduits").loc["MO", "k_entry"] == pytest.approx(expected, abs=0.01)
     (storage,) = InpFile.read(tmp_path / "out/losses/model.inp").entries("STORAGE")
-    assert (storage.tokens[0], storage.number(7)) == ("M", pytest.approx(math.pi, rel=1e-5))
+    assert (storage.tokens[0], storage.number(7)) == ("M@shaft", pytest.approx(math.pi, rel=1e-5))
     assert any("nothing for manhole Q" in warning for warning in results.warnings)
 
 
