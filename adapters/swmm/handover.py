@@ -131,7 +131,7 @@ class _Builder:
                 )
             )
         warn_of_oddities(main, network, self.pumps, notes)
-        note_stand_ins(self.model, main, network, held, unheld, notes)
+        note_stand_ins(self.model, self.run, main, held, unheld, notes)
         # While SWMM's main fills, its pumps have nothing to work against, so its flow is only compared once settled.
         if (settled := settled_instant(self.run, main, flows)) is not None and (full := self._at(main, flows, settled)):
             compare(self.model, self.run, main, full, self.pumps, settled, notes)

@@ -2,8 +2,10 @@
 
 from ...hydraulics.notes import Notes, Text
 from ...transient.network import NO_FLOW, Network
+from .duty import sustained
 from .model import SwmmModel
 from .pumps import PumpData
+from .run import SwmmRun
 from .tracing import Main
 
 _IMPOSSIBLE_VELOCITY, _HIGH_VELOCITY = 15.0, 4.0
@@ -70,7 +72,7 @@ def warn_of_oddities(main: Main, network: Network, pumps: dict[str, PumpData], n
 
 
 def note_stand_ins(
-    model: SwmmModel, main: Main, network: Network, held: list[str], unheld: list[str], notes: Notes
+    model: SwmmModel, run: SwmmRun, main: Main, held: list[str], unheld: list[str], notes: Notes
 ) -> None:
     """Of what the surge solver has no like. `held` and `unheld` are the conduits that would pass their maximum flow."""
     if odd := [link.id for link in main.pipes if not link.is_round]:
@@ -99,10 +101,11 @@ def note_stand_ins(
         notes.assume(Text("Seepage from {conduits} is left out of the surge run.", conduits=seeping))
     ends = (model.nodes[name] for name in (*main.wells, *main.outlets))
     sealed = (node for node in ends if node.surcharge_depth and not model.ponds(node))
-    if closed := [node.id for node in sealed if network.node[node.id].head > node.invert + node.depth + _OVER_RIM]:
+    levels = {node: run.series[node.id, "head"] - node.invert for node in sealed if (node.id, "head") in run.series}
+    if closed := [n.id for n, depth in levels.items() if sustained(run.times, depth).max() > n.depth + _OVER_RIM]:
         text = Text(
             "The surge run ends at {nodes} as at an open water surface, but SWMM has {nodes:it|them} sealed and under "
             "pressure. The waves that would pass on are not followed.",
-            nodes=list(dict.fromkeys(closed)),
+            nodes=closed,
         )
         notes.warn(text)

@@ -16,8 +16,8 @@ Shape = tuple[str, ...]
 _LEVELS = 24
 """At which the width is read."""
 _LENGTH, _FALL, _ROUGHNESS = 1000.0, 1.0, 0.01
-_MANNING = 1.486 * FOOT ** (1 / 3)
-"""The engine's constant, which is 1 but for its rounding."""
+_MANNING, _CUBIC_FOOT = 1.486 * FOOT ** (1 / 3), 0.02832
+"""In SI, as the engine rounds them."""
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,12 @@ def measure(file: InpFile, units: Units, heights: Mapping[Shape, float]) -> dict
         return {}
     engine: Any = solver
     metre, value, found = units["length"].size, library().swmm_getValue, {}
+    volume = FOOT**3 / (1 if units.us else _CUBIC_FOOT)
     with opened(_test_bench(file, units, heights)):
         engine.swmm_start(False)
         for i, shape in enumerate(heights):
             full = (i + 1) * _LEVELS - 1
-            area = engine.link_get_result(full, 2) / _LENGTH * metre**2
+            area = engine.link_get_result(full, 2) * volume / (_LENGTH * metre)
             width = max(value(Value.LINK_TOP_WIDTH, full - level) for level in range(_LEVELS)) * metre
             velocity = value(Value.LINK_FULL_FLOW, full) * units["flow"].size / area
             radius = (velocity * _ROUGHNESS / _MANNING / value(Value.LINK_SLOPE, full) ** 0.5) ** 1.5

@@ -115,7 +115,7 @@ class LossesTable(ManholeTable):
     """The same keys, by the tag that the model gives its nodes."""
     assets: AssetsTable | None = None
     storage: bool = False
-    """Turn manholes wider than 1.2 m into storage units."""
+    """Give manholes wider than 1.2 m the storage of their shafts."""
     compare: list[Rival] = Field(default_factory=list)
     """Methods and presets to run beside the study's own, each on every manhole."""
     control_run: bool = True

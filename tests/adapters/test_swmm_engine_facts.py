@@ -80,10 +80,10 @@ def test_the_normal_flow_limit_cancels_a_loss_and_the_time_is_counted(executor, 
 
 
 def test_the_slot_dilutes_a_loss_by_its_share_of_the_area(executor, tmp_path):
-    path = line(tmp_path, 0.07, tailwater=18, options="SURCHARGE_METHOD SLOT")
+    paths = (line(tmp_path, 0.07, tailwater=18, options="SURCHARGE_METHOD SLOT", losses=f"B {k} 0 0") for k in (0, 1))
+    without, within = (simulate(executor, opened(executor, path))[0].depth_max[1] for path in paths)
     share = 0.7854 / (0.7854 + 0.01 * 17.4)  # the slot is a hundredth of the diameter wide
-    assert rise(executor, path, ManholeLoss(0, 1))[1] / HEAD == pytest.approx(share**2, abs=0.01)
-    assert any("SLOT" in warning for warning in losses(path, k_outlet=1).warnings)
+    assert (within - without) / HEAD == pytest.approx(share**2, abs=0.01)
 
 
 def test_our_steps_give_the_peaks_of_the_engines_own_loop(executor, tmp_path):

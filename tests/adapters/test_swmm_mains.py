@@ -184,3 +184,61 @@ def test_no_water_comes_back_through_a_flap_gate(gate, tmp_path):
     steady = results["surge/envelope"]["head_steady_m"].max()
     assert (results["surge/heads"]["A"].max() > steady + 1) == (gate == "NO")
     assert results["surge/series"]["P.flow_l_s"][0] == pytest.approx(duty(18, lambda q: hazen(q, 1000)), rel=2e-3)
+
+
+def jointed(folder, **changes):
+    """The same main, with a joint B beside the station."""
+    parts = {"junctions": f"A 0 {SEALED} | B 0 {SEALED}", "conduits": "M B OUT 1000 0.012 0 0"}
+    return station(folder, **parts | changes)
+
+
+def test_a_box_is_a_main_with_its_own_area_and_friction(tmp_path):
+    results, start = at_rest(station(tmp_path, xsections="M RECT_CLOSED 0.3 0.2 0 0"))
+    assert start["P.flow_l_s"] == pytest.approx(
+        duty(18, lambda q: 1000 * (0.012 * q / 0.06) ** 2 / 0.06 ** (4 / 3)), rel=2e-3
+    )
+    assert any("not round" in text for text in results.assumptions)
+
+
+def test_an_orifice_in_a_main_is_a_valve_and_not_its_end(tmp_path):
+    model = jointed(tmp_path, orifices="V A B SIDE 0 0.6", xsections="M FORCE_MAIN 0.3 130 0 0 | V CIRCULAR 0.12 0 0 0")
+    expected = duty(18, lambda q: hazen(q, 1000) + (q / (0.6 * math.pi * 0.06**2)) ** 2 / 19.62)
+    assert at_rest(model)[1]["P.flow_l_s"] == pytest.approx(expected, rel=2e-3)
+
+
+def test_a_dummy_conduit_in_a_main_loses_nothing(tmp_path):
+    model = station(
+        tmp_path,
+        junctions=f"A 0 {SEALED} | B 0 {SEALED} | C 0 {SEALED}",
+        conduits="F A B 1 0.012 0 0 | D B C 1 0.01 0 0 | M C OUT 1000 0.012 0 0",
+        xsections="F FORCE_MAIN 0.3 130 0 0 | D DUMMY 0 0 0 0 | M FORCE_MAIN 0.3 130 0 0",
+    )
+    assert at_rest(model)[1]["P.flow_l_s"] == pytest.approx(duty(18, lambda q: hazen(q, 1001)), rel=2e-3)
+
+
+def test_a_maximum_flow_is_met_by_a_throttle_that_is_not_called_a_misplaced_c(tmp_path):
+    results, start = at_rest(station(tmp_path, conduits="M A OUT 1000 0.012 0 0 0 30"), record=["A"])
+    assert start["P.flow_l_s"] == pytest.approx(30, rel=1e-4)
+    assert results["surge/heads"]["A"][0] == pytest.approx(2 + 40 - 300 * 0.03, abs=0.01)
+    assert not any("Hazen" in text for text in results.warnings)
+
+
+def test_a_main_that_ends_at_a_sealed_node_under_pressure_says_so(tmp_path):
+    model = station(
+        tmp_path,
+        junctions=f"A 0 {SEALED} | B 5 {SEALED}",
+        outfalls="OUT 5 FREE",
+        conduits="M A B 1000 0.012 0 0",
+        outlets="RATED B OUT 0 FUNCTIONAL/DEPTH 15 0.5",
+    )
+    assert any("ends at B as at an open water surface" in text for text in at_rest(model)[0].warnings)
+
+
+def test_a_difference_from_swmm_names_the_place_and_our_reason(tmp_path):
+    thin = {"xsections": "M FORCE_MAIN 0.15 130 0 0", "outfalls": "OUT 0 FIXED 20", "junctions": "A 0 0.3 20 100"}
+    (said,) = [
+        text for text in at_rest(station(tmp_path, "SURCHARGE_METHOD SLOT", **thin))[0].warnings if "SWMM has" in text
+    ]
+    assert "the head at A" in said and "slot widens" in said
+    results = at_rest(station(tmp_path, **thin))[0]
+    assert not any("where SWMM has" in text for text in results.warnings + results.assumptions)

@@ -137,8 +137,9 @@ def test_a_steady_test_sets_its_inflow_and_stage_in_si(tmp_path, executor, units
 
 
 @pytest.mark.parametrize("units", SYSTEMS)
-@pytest.mark.parametrize(("shape", "area"), [("RECT_CLOSED", 0.4 * 0.7), ("HORIZ_ELLIPSE", math.pi * 0.2 * 0.35)])
+@pytest.mark.parametrize(("shape", "area"), [("RECT_CLOSED", 0.4 * 0.7), ("HORIZ_ELLIPSE", 1.2692 * 0.4**2)])
 def test_a_box_and_an_ellipse_have_their_areas(tmp_path, executor, units, shape, area):
+    """SWMM gives an ellipse the standard proportions, whatever its width."""
     m = sizes(units)[1]
     model = opened(executor, sewer(tmp_path, units, xsections=f"A {shape} {0.4 / m} {0.7 / m} 0 0"))
     assert model.links["A"].section.area == pytest.approx(area)

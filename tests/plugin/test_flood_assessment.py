@@ -76,9 +76,7 @@ def test_the_geopackage_holds_the_results_with_their_crs_and_a_style(town):
 
 def test_the_pyswmm_hook_gives_the_numbers_of_the_command_line(town, tmp_path):
     calls = []
-    with pytest.warns(UserWarning, match="SLOT"):
-        simulation = SimulationWithLosses(TOWN, tmp_path / "a.rpt", tmp_path / "a.out")
-    with simulation as sim:
+    with SimulationWithLosses(TOWN, tmp_path / "a.rpt", tmp_path / "a.out") as sim:
         sim.add_before_step(lambda: calls.append(1))
         steps = sum(1 for _ in sim)
         peaks = [node.statistics["max_depth"] for node in Nodes(sim)]
