@@ -1,5 +1,7 @@
 """Holds our steady state of a main against SWMM's own, by node and link, and says why they differ."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...hydraulics.notes import Notes, Text
@@ -27,7 +29,7 @@ def compare(
     links = (*main.pumps, *main.conduits)
     flows = {link.id: (ours.link[link.id].flow * link.barrels, theirs(link.id, "flow")) for link in links}
     heads = {name: (ours.node[name].head, theirs(name, "head")) for name in main.sealed}
-    pumped = max(abs(flow) for pump in main.pumps for flow in flows[pump.id])
+    pumped = np.sum([flows[pump.id] for pump in main.pumps if pump.start in main.wells], axis=0).max()
     lift = max(*(abs(ours.head_drop(pump)) for pump in ours.pumps), _LEAST_HEAD / _CLOSE)
     link, node = (max(pairs, key=lambda name, p=pairs: abs(p[name][0] - p[name][1])) for pairs in (flows, heads))
     flow_gap, head_gap = abs(flows[link][0] - flows[link][1]) / pumped, abs(heads[node][0] - heads[node][1]) / lift
@@ -47,7 +49,9 @@ def compare(
     if not parts:
         return
     levels = {name: theirs(name, "head") for name in (*main.sealed, *main.outlets) if (name, "head") in run.series}
-    reason = _reason(model, main, ours, pumps, levels)
+    reason = None
+    for more in _reasons(model, main, ours, pumps, levels):
+        reason = Text("{text} {more}", text=reason, more=more) if reason else more
     text = Text(
         "With the main of {pumps} full, and SWMM's water levels, {differences}. {reason}",
         pumps=[pump.id for pump in main.pumps],
@@ -57,23 +61,24 @@ def compare(
     (notes.assume if reason and max(flow_gap, head_gap) < _FAR else notes.warn)(text)
 
 
-def _reason(
+def _reasons(
     model: SwmmModel, main: Main, ours: Network, pumps: dict[str, PumpData], levels: dict[str, float]
-) -> Text | None:
+) -> Iterator[Text]:
     """`levels` are SWMM's."""
     if model.routing != "DYNWAVE":
-        return Text("Under {routing} routing, SWMM has no pressure in a main.", routing=model.routing)
+        yield Text("Under {routing} routing, SWMM has no pressure in a main.", routing=model.routing)
+        return
     nodes = (model.nodes[name] for name in main.sealed)
     if spilling := [
         n.id for n in nodes if levels[n.id] > n.invert + n.depth + n.surcharge_depth * (not model.ponds(n)) - 0.01
     ]:
-        return Text("SWMM lets water out at {nodes}, which the surge run takes as sealed.", nodes=spilling)
+        yield Text("SWMM lets water out at {nodes}, which the surge run takes as sealed.", nodes=spilling)
     curved = (pump for pump in ours.pumps if pump.curve and pump.running)
     if beyond := [pump.id for pump in curved if pump.flow > 1.01 * pumps[pump.id].most_flow * pump.speed]:
-        return Text("SWMM holds {pumps} at the last point of the curve, which the surge run extends.", pumps=beyond)
+        yield Text("SWMM holds {pumps} at the last point of the curve, which the surge run extends.", pumps=beyond)
     limited = (link for link in main.pipes if link.flow_limit)
     if capped := [link.id for link in limited if abs(ours.link[link.id].flow) > 0.99 * link.flow_limit]:
-        return Text(
+        yield Text(
             "SWMM holds {conduits} to a maximum flow, which does not settle where the head is lost.", conduits=capped
         )
     part_full = [
@@ -85,11 +90,10 @@ def _reason(
         )
     ]
     if part_full:
-        return Text("SWMM has {conduits} part full, and the surge run takes the main as full.", conduits=part_full)
+        yield Text("SWMM has {conduits} part full, and the surge run takes the main as full.", conduits=part_full)
     if model.has_slot:
-        return Text(
+        yield Text(
             "SWMM's slot widens a pipe under pressure, which lowers its friction. The surge run has the real bore."
         )
     if seeping := [link.id for link in main.pipes if (loss := model.conduit_entries(link)[2]) and loss.number(5)]:
-        return Text("SWMM has seepage from {conduits}, which the surge run leaves out.", conduits=seeping)
-    return None
+        yield Text("SWMM has seepage from {conduits}, which the surge run leaves out.", conduits=seeping)
