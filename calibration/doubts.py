@@ -71,13 +71,17 @@ def note_fit_doubts(fit: Fit, notes: Notes) -> None:
 
 
 def note_runs(runs: Runs, journal: Journal, outdated: bool, notes: Notes) -> None:
-    """`outdated`: the journal held this fit's runs, from an earlier revision of the surge solver."""
+    """`outdated`: the journal held this fit's runs, from an earlier revision of our own part in them."""
     if outdated:
         notes.warn(
             Text(
-                "The surge solver has been corrected since this fit's runs were stored in the journal, so they were "
+                "ariete has been corrected since this fit's runs were stored in the journal, so they were "
                 "computed again. The fitted values may differ from the earlier ones."
             )
+        )
+    elif journal.displaced:
+        notes.assume(
+            Text("The journal's runs were not reused: the study, its files or ariete's reading of them has changed.")
         )
     if runs.errors:
         first = " ".join(next(iter(runs.errors.values())).split())[:300]

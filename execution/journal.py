@@ -18,6 +18,8 @@ class Journal:
 
     def __init__(self, folder: Path | None, subject: str) -> None:
         self._subject, self._store, self.trouble = subject, None, ""
+        self.displaced: set[str] = set()
+        """The subjects whose runs were dropped."""
         if folder is None:
             return
         try:
@@ -33,6 +35,7 @@ class Journal:
                 "CREATE TABLE IF NOT EXISTS runs (subject, key, result, checksum, PRIMARY KEY (subject, key))"
             )
             store.execute(f"PRAGMA user_version = {FORMAT}")
+            self.displaced = {row[0] for row in store.execute("SELECT DISTINCT subject FROM runs")} - {subject}
             store.execute("DELETE FROM runs WHERE subject != ?", (subject,))
         except (sqlite3.Error, OSError) as error:
             self._give_up(error)

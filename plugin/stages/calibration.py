@@ -9,7 +9,6 @@ from ...adapters.cells import as_written
 from ...adapters.swmm.files import note_displaced
 from ...calibration.doubts import note_fit_doubts, note_runs
 from ...calibration.fit import fit, least_runs, widened
-from ...calibration.outdated import holds_runs
 from ...calibration.problem import Parameter, Problem
 from ...calibration.runs import Runs
 from ...calibration.sensitivity import Indices, morris, sobol
@@ -33,11 +32,11 @@ def run_calibration(context: Context, table: CalibrationTable) -> StageResult:
     if table.max_runs <= (least := least_runs(len(table.parameters))):
         raise SettingError(f"calibration.max_runs: these parameters need at least {least + 1} runs. Allow more.")
     subject, problem = pose(context, table)
-    outdated = holds_runs(context.output, [_digest(subject, earlier) for earlier in range(subject.revision)])
     with Journal(context.output, _digest(subject, subject.revision)) as journal:
         runs = Runs(problem, context.executor, journal, table.max_runs - 1)
         found, used = fit(runs, table.seed), len(runs.costs)
         indices = _indices(runs, table)
+    outdated = any(_digest(subject, earlier) in journal.displaced for earlier in range(subject.revision))
     note_runs(runs, journal, outdated, context.notes)
     found = widened(found, subject.resolutions(found.values))
     files = subject.adopt(found.values, problem.targets)
