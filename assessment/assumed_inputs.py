@@ -107,26 +107,30 @@ def _pipes_of_unknown_speed(case: Case) -> list[Pipe]:
     return [pipe for pipe in case.network.pipes if pipe.assumed & {"wave_speed", "wall"} and not pipe.closed]
 
 
-def _speed_in(pipe: Pipe, position: float) -> float:
+def _speed_in(pipe: Pipe, position: float, specific_gravity: float) -> float:
     """Free air adds to 1/a² as the wall does, so that is what changes."""
     if "wave_speed" in pipe.assumed or not (wall := pipe.wall):
         change = _at(_WAVE_SPEEDS, position) ** -2 - WAVE_SPEED**-2
     else:
         factor = _UNKNOWN_WALL_FACTOR if {"thickness", "modulus"} <= pipe.assumed else _WALL_FACTOR
-        give = WATER_DENSITY * wall.restraint_factor * pipe.diameter / (wall.modulus * wall.thickness)
+        give = (
+            specific_gravity * WATER_DENSITY * wall.restraint_factor * pipe.diameter / (wall.modulus * wall.thickness)
+        )
         ends = ((pipe.wave_speed**-2 + give * (factor**-side - 1)) ** -0.5 for side in (-1, 0, 1))
         return _at((next(ends), next(ends), next(ends)), position)
     return (pipe.wave_speed**-2 + change) ** -0.5
 
 
 def _vary_wave_speed(case: Case, position: float) -> Case:
-    return _with_links(case, [replace(p, wave_speed=_speed_in(p, position)) for p in _pipes_of_unknown_speed(case)])
+    gravity, pipes = case.network.specific_gravity, _pipes_of_unknown_speed(case)
+    return _with_links(case, [replace(p, wave_speed=_speed_in(p, position, gravity)) for p in pipes])
 
 
 def _wave_speed(cases: Sequence[Case]) -> AssumedInput | None:
     pipes = sorted(_across(cases, _pipes_of_unknown_speed), key=lambda p: ("wave_speed" not in p.assumed, -p.length))
     if not pipes:
         return None
+    gravity = cases[0].network.specific_gravity
     if "wave_speed" in pipes[0].assumed:
         source = Text("Korteweg's formula, from polyethylene to thick-walled steel")
         advice = Text("find the pipe's material and wall thickness")
@@ -136,7 +140,7 @@ def _wave_speed(cases: Sequence[Case]) -> AssumedInput | None:
     return AssumedInput(
         _key("pipes", pipes, "wave_speed_m_s"),
         Text("the wave speed in {pipes}", pipes=_ids(pipes)),
-        (_speed_in(pipes[0], -1), pipes[0].wave_speed, _speed_in(pipes[0], 1)),
+        (_speed_in(pipes[0], -1, gravity), pipes[0].wave_speed, _speed_in(pipes[0], 1, gravity)),
         "velocity",
         source,
         advice,

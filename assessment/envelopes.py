@@ -37,6 +37,7 @@ def combine(envelopes: Sequence[Envelope]) -> Overall:
         steady=np.interp(stations, along[0], first.steady),
         highest=highest.max(axis=0),
         lowest=lowest.min(axis=0),
+        specific_gravity=first.specific_gravity,
     )
     return Overall(envelope, highest.argmax(axis=0), lowest.argmin(axis=0))
 

@@ -44,6 +44,14 @@ def equip(network: Network, equipment: Equipment, notes: Notes) -> Network:
             time=STROKE_TIME,
         )
         notes.assume(text, 'surge.valves."*".stroke_time_s')
+    if network.specific_gravity != 1:
+        text = Text(
+            "The liquid's specific gravity is {gravity:.4g}: heads are in its own metres, and pressures in those of "
+            "water. It has water's vapour pressure, and a bulk modulus of {modulus:number} GPa.",
+            gravity=network.specific_gravity,
+            modulus=equipment.bulk_modulus / 1e9,
+        )
+        notes.assume(text, "surge.bulk_modulus_gpa")
     return replace(network, pipes=pipes, pumps=pumps, valves=valves)
 
 
@@ -60,6 +68,9 @@ def _with_valve(pipe: Pipe, facts: ValveFacts) -> Pipe:
 
 
 def _valve(valve: Valve, facts: ValveFacts) -> Valve:
-    unknown = {"type": not (facts.type or valve.loss_curve), "stroke_time": valve.regulation and not facts.stroke_time}
+    unknown = {
+        "type": not (facts.type or valve.loss_curve or valve.trim),
+        "stroke_time": valve.regulation and not facts.stroke_time,
+    }
     assumed = frozenset(name for name in unknown if unknown[name])
     return replace(valve, type=facts.type, stroke_time=facts.stroke_time or STROKE_TIME, assumed=assumed)

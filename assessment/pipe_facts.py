@@ -95,9 +95,10 @@ def equip_pipes(
 
 
 def _pipe(network: Network, pipe: Pipe, facts: PipeFacts, bulk_modulus: float, guesses: dict[str, list[str]]) -> Pipe:
-    wall, speed = _wall(pipe, facts, guesses), facts.wave_speed
+    gravity = network.specific_gravity
+    wall, speed = _wall(pipe, facts, gravity, guesses), facts.wave_speed
     if speed is None and wall:
-        speed = wave_speed(pipe.diameter, wall, bulk_modulus)
+        speed = wave_speed(pipe.diameter, wall, bulk_modulus, gravity)
         if facts.restraint is None:
             guesses["restraint"].append(pipe.id)
     elif speed is None:
@@ -111,7 +112,7 @@ def _pipe(network: Network, pipe: Pipe, facts: PipeFacts, bulk_modulus: float, g
     if facts.air_fraction:
         head = (network.node[pipe.start].head + network.node[pipe.end].head) / 2
         pressure = max(head - float(profile(pipe.length / 2)), 0.0)
-        speed = wave_speed_with_air(speed, facts.air_fraction, pressure + atmospheric_head(0))
+        speed = wave_speed_with_air(speed, facts.air_fraction, pressure + atmospheric_head(0) / gravity)
     unknown = {
         "wave_speed": facts.wave_speed is None and not wall,
         "wall": facts.wave_speed is None and wall and not (facts.thickness and facts.modulus),
@@ -132,7 +133,7 @@ def _pipe(network: Network, pipe: Pipe, facts: PipeFacts, bulk_modulus: float, g
     )
 
 
-def _wall(pipe: Pipe, facts: PipeFacts, guesses: dict[str, list[str]]) -> Wall | None:
+def _wall(pipe: Pipe, facts: PipeFacts, specific_gravity: float, guesses: dict[str, list[str]]) -> Wall | None:
     restraint = facts.restraint or "joints"
     if material := MATERIALS.get(facts.material or ""):
         for name in (name for name in ("thickness", "modulus") if getattr(facts, name) is None):
@@ -145,7 +146,7 @@ def _wall(pipe: Pipe, facts: PipeFacts, guesses: dict[str, list[str]]) -> Wall |
         return Wall(facts.thickness, facts.modulus, facts.poisson or _POISSON, restraint, bool(facts.creep))
     if facts.thickness and facts.wave_speed and facts.creep:
         # The wave speed stands for the stiffness of the wall.
-        give = max(1 / (WATER_DENSITY * facts.wave_speed**2) - 1 / BULK_MODULUS, 1e-12)
+        give = max(1 / (specific_gravity * WATER_DENSITY * facts.wave_speed**2) - 1 / BULK_MODULUS, 1e-12)
         return Wall(facts.thickness, pipe.diameter / (facts.thickness * give), facts.poisson or 0.45, restraint, True)
     if facts.creep or (facts.wave_speed is None and (facts.thickness or facts.modulus)):
         raise SettingError(

@@ -11,6 +11,7 @@ from ..transient.network import Pipe, Pump, Valve
 from ..transient.result import SurgeResult
 from ..transient.starting import events_by_link
 from .caveats import describe
+from .repeats import assumed_once, once_each
 from .suction import is_on_suction
 from .surge import Case
 
@@ -19,6 +20,12 @@ _POOR_BALANCE = 0.01
 
 def note_surge_doubts(case: Case, result: SurgeResult, long_enough: bool, notes: Notes) -> None:
     """`long_enough` if a longer run has shown that what is unfinished does not matter."""
+    own = Notes()
+    _note_doubts(case, result, long_enough, own)
+    notes.extend(Notes(assumed_once(own.assumptions), once_each(own.warnings)))
+
+
+def _note_doubts(case: Case, result: SurgeResult, long_enough: bool, notes: Notes) -> None:
     notes.extend(result.notes)
     _note_events(case, float(result.times[-1]), notes)
     if case.scenario.duration is None:

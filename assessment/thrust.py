@@ -35,7 +35,7 @@ def peak_thrusts(network: Network, envelope: Envelope, notes: Notes) -> list[Thr
         Text("Thrust takes its angles from the model's coordinates and profiles, and a pump or valve as shut.")
     )
     east = east_scale([node.position for node in network.nodes if node.position] or [(0.0, 0.0)])
-    pressures, found = envelope.pressure_max, []
+    pressures, gravity, found = envelope.pressure_max, network.specific_gravity, []
     legs: dict[str, list[tuple[Pipe, Direction, float, bool]]] = {}
     for pipe in network.pipes:
         rows, (turns, drawn) = envelope.rows[pipe.id], _directions(network, pipe, east)
@@ -48,19 +48,19 @@ def peak_thrusts(network: Network, envelope: Envelope, notes: Notes) -> list[Thr
                         "bend",
                         angle,
                         pressure,
-                        2 * _push(pipe, pressure) * math.sin(angle / 2),
+                        2 * _push(pipe, pressure, gravity) * math.sin(angle / 2),
                     )
                 )
         x, y, z = turns[-1][1]
         legs.setdefault(pipe.start, []).append((pipe, turns[0][1], float(pressures[rows.start]), drawn))
         legs.setdefault(pipe.end, []).append((pipe, (-x, -y, -z), float(pressures[rows.stop - 1]), drawn))
     for node, own in legs.items():
-        if not network.node[node].fixed and (thrust := _at_node(node, own)):
+        if not network.node[node].fixed and (thrust := _at_node(node, own, gravity)):
             found.append(thrust)
     return sorted((thrust for thrust in found if thrust.pressure > 0), key=lambda thrust: -thrust.force)
 
 
-def _at_node(node: str, legs: list[tuple[Pipe, Direction, float, bool]]) -> Thrust | None:
+def _at_node(node: str, legs: list[tuple[Pipe, Direction, float, bool]], specific_gravity: float) -> Thrust | None:
     pressure = max(leg[2] for leg in legs)
     if len(legs) == 1:
         return Thrust(Site(node), "end", math.nan, pressure, WATER_DENSITY * GRAVITY * pressure * legs[0][0].area)
@@ -70,7 +70,7 @@ def _at_node(node: str, legs: list[tuple[Pipe, Direction, float, bool]]) -> Thru
             return None
         # With no coordinates, the two pipes are taken to be in line on plan.
         directions = [(sense * math.hypot(x, y), 0.0, z) for sense, (x, y, z) in zip((1, -1), directions, strict=True)]
-    pushes = [_push(leg[0], leg[2]) for leg in legs]
+    pushes = [_push(leg[0], leg[2], specific_gravity) for leg in legs]
     force = math.hypot(*(sum(push * d[axis] for push, d in zip(pushes, directions, strict=True)) for axis in range(3)))
     if force < _SLIGHT * max(pushes):
         return None
@@ -79,8 +79,9 @@ def _at_node(node: str, legs: list[tuple[Pipe, Direction, float, bool]]) -> Thru
     return Thrust(Site(node), "bend", math.pi - _between(*directions), pressure, force)
 
 
-def _push(pipe: Pipe, pressure: float) -> float:
-    return WATER_DENSITY * (GRAVITY * pressure * pipe.area + pipe.flow**2 / pipe.area)
+def _push(pipe: Pipe, pressure: float, specific_gravity: float) -> float:
+    """The pressure is in metres of water already."""
+    return WATER_DENSITY * (GRAVITY * pressure * pipe.area + specific_gravity * pipe.flow**2 / pipe.area)
 
 
 def _between(a: Direction, b: Direction) -> float:

@@ -20,7 +20,8 @@ def observe_surge(network: Network, scenario: Scenario, series: Sequence[Series]
             times, trace = result.series_times, result.series[f"{each.id}.flow_l_s"] / 1e3
         else:
             datum = 0.0 if each.quantity == "head" else network.node[each.id].elevation
-            times, trace = result.times, result.heads[each.id] - datum
+            gravity = network.specific_gravity if each.quantity == "pressure" else 1.0
+            times, trace = result.times, (result.heads[each.id] - datum) * gravity
         found.append(np.interp(each.times, times, trace))
     return np.concatenate(found)
 

@@ -38,7 +38,7 @@ def loss_factor(k: float, diameter: float) -> float:
 
 
 def darcy_factor(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Floats:
-    """The Darcy factor as SWMM and EPANET take it: 64/Re to 2,000, Swamee–Jain from 4,000, a line between.
+    """The Darcy factor as SWMM takes it: 64/Re to 2,000, Swamee–Jain from 4,000, a line between.
 
     >>> round(float(darcy_factor(1e5, 1e-4)), 4)
     0.0185
@@ -47,6 +47,18 @@ def darcy_factor(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Floats:
     turbulent = 0.25 / np.log10(np.asarray(relative_roughness) / 3.7 + 5.74 / np.maximum(re, TURBULENT) ** 0.9) ** 2
     share = np.clip(re / 2000 - 1, 0, 1)
     return (1 - share) * 64 / np.minimum(re, 2000) + share * turbulent
+
+
+def cubic_over_line(reynolds: Floats, relative_roughness: Floats) -> Floats:
+    """EPANET's Darcy factor as a share of `darcy_factor`. From Re = 2,000 to 4,000 it is the cubic that joins both laws smoothly.
+
+    >>> cubic_over_line(np.array([1000, 2500, 5000]), np.array(1e-3)).round(3).tolist()
+    [1.0, 0.851, 1.0]
+    """
+    t, laminar = np.clip(reynolds / 2000 - 1, 0, 1), 64 / 2000
+    turbulent, further = (darcy_factor(TURBULENT + step, relative_roughness) for step in (0.0, 0.2))
+    rise, last_slope = turbulent - laminar, (further - turbulent) * 1e4
+    return 1 + t * (1 - t) * ((1 - t) * (-laminar - rise) - t * (last_slope - rise)) / (laminar + t * rise)
 
 
 def friction_slope(law: Law, flow: ArrayLike, diameter: ArrayLike, roughness: ArrayLike, viscosity: float) -> Floats:

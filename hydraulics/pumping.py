@@ -50,22 +50,26 @@ def thoma_npsh(specific_speed: float, head: float) -> float:
     return 0.0012 * specific_speed ** (4 / 3) * head
 
 
-def npsh_available(lift: float, loss: float, temperature_c: float = 20, altitude: float = 0) -> float:
+def npsh_available(
+    lift: float, loss: float, temperature_c: float = 20, altitude: float = 0, specific_gravity: float = 1.0
+) -> float:
     """NPSH (m) at a pump whose axis is `lift` above the water (negative if drowned), after a suction `loss`.
 
     >>> round(npsh_available(3, 0.5), 2)
     6.59
     """
-    return atmospheric_head(altitude) - vapour_head(temperature_c) - lift - loss
+    return (atmospheric_head(altitude) - vapour_head(temperature_c)) / specific_gravity - lift - loss
 
 
-def highest_suction_lift(required: float, loss: float, temperature_c: float = 20, altitude: float = 0) -> float:
+def highest_suction_lift(
+    required: float, loss: float, temperature_c: float = 20, altitude: float = 0, specific_gravity: float = 1.0
+) -> float:
     """How far (m) a pump's axis may stand above the water, with no margin; negative if it must be drowned.
 
     >>> round(highest_suction_lift(4, 0.5, 40, 900), 2)
     4.02
     """
-    return npsh_available(0.0, loss, temperature_c, altitude) - required
+    return npsh_available(0.0, loss, temperature_c, altitude, specific_gravity) - required
 
 
 def wet_well_volume(flow: float, starts_per_hour: float) -> float:

@@ -9,13 +9,13 @@ _MOTOR_SPEEDS_RPM = (2900, 1450, 970, 730, 580, 480)
 _HIGHEST_SPECIFIC_SPEED = 70
 
 
-def shaft_power(flow: float, head: float, efficiency: float) -> float:
+def shaft_power(flow: float, head: float, efficiency: float, specific_gravity: float = 1.0) -> float:
     """Power (W) that a pump takes to lift `flow` (m³/s) by `head` (m).
 
     >>> round(shaft_power(0.1, 30, 0.75))
     39240
     """
-    return WATER_DENSITY * GRAVITY * flow * head / efficiency
+    return specific_gravity * WATER_DENSITY * GRAVITY * flow * head / efficiency
 
 
 def specific_speed(speed: float, flow: float, head: float) -> float:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from .constants import DAY, FOOT, HOUR, IMPERIAL_GALLON, INCH, POUND, POUND_FORCE, PSI, US_GALLON
+from .constants import DAY, FOOT, GRAVITY, HOUR, IMPERIAL_GALLON, INCH, POUND, POUND_FORCE, PSI, US_GALLON
 
 
 @dataclass(frozen=True)
@@ -27,13 +27,21 @@ _FLOWS = {
     "CMS": Unit("m³/s", 1.0),
 }
 _US_FLOWS = {"CFS", "GPM", "MGD", "IMGD", "AFD"}
+PRESSURES = {
+    "METERS": Unit("m", 1.0),
+    "FEET": Unit("ft", FOOT),
+    "PSI": Unit("psi", PSI),
+    "KPA": Unit("kPa", 1 / GRAVITY),
+    "BAR": Unit("bar", 100 / GRAVITY),
+}
+"""As EPANET spells them, in metres of water."""
 
 # quantity: (metric unit, US unit)
 _BY_SYSTEM = {
     "length": (Unit("m", 1.0), Unit("ft", FOOT)),
     "level": (Unit("m", 1.0), Unit("ft", FOOT)),
     "diameter": (Unit("mm", 1e-3), Unit("in", INCH)),
-    "pressure": (Unit("m", 1.0), Unit("psi", PSI)),
+    "pressure": (PRESSURES["METERS"], PRESSURES["PSI"]),
     "velocity": (Unit("m/s", 1.0), Unit("ft/s", FOOT)),
     "area": (Unit("m²", 1.0), Unit("ft²", FOOT**2)),
     "volume": (Unit("m³", 1.0), Unit("ft³", FOOT**3)),
@@ -65,6 +73,8 @@ class Units:
 
     flow: str = "LPS"
     decimal_mark: str = "."
+    pressure: Unit | None = None
+    """Where the model has one of its own."""
 
     @property
     def us(self) -> bool:
@@ -73,6 +83,8 @@ class Units:
     def __getitem__(self, quantity: str) -> Unit:
         if quantity == "flow":
             return _FLOWS[self.flow]
+        if quantity == "pressure" and self.pressure:
+            return self.pressure
         return _EVERYWHERE.get(quantity) or _BY_SYSTEM[quantity][self.us]
 
     def show(self, value: float, quantity: str) -> str:

@@ -48,14 +48,14 @@ class Wall:
         return {"joints": 1.0, "anchored": 1 - nu**2, "anchored-upstream": 1 - nu / 2}[self.restraint]
 
 
-def wave_speed(diameter: float, wall: Wall, bulk_modulus: float = BULK_MODULUS) -> float:
-    """Korteweg's wave speed (m/s) in a thin elastic pipe full of water.
+def wave_speed(diameter: float, wall: Wall, bulk_modulus: float = BULK_MODULUS, specific_gravity: float = 1.0) -> float:
+    """Korteweg's wave speed (m/s) in a thin elastic pipe full of liquid.
 
     >>> round(wave_speed(0.35, Wall(0.00765, 170e9, 0.28), 2.05e9), 1)
     1149.4
     """
     give = wall.restraint_factor * diameter / (wall.modulus * wall.thickness)
-    return 1 / math.sqrt(WATER_DENSITY * (1 / bulk_modulus + give))
+    return 1 / math.sqrt(specific_gravity * WATER_DENSITY * (1 / bulk_modulus + give))
 
 
 def wave_speed_with_air(speed: float, air_fraction: float, absolute_head: float) -> float:

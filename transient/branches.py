@@ -16,7 +16,7 @@ from .boundaries.row import Tables
 from .events import Burst, DemandChange, Leak, Site, ValveMove
 from .grid import Grid
 from .network import Network, Node, Outflow
-from .outflows import LEAST_PRESSURE, acts_as_hydrant, in_a_run
+from .outflows import LEAST_PRESSURE, acts_as_hydrant, emitters_at, in_a_run
 from .scenario import Scenario
 from .starting import brings_supply, events_by_link
 
@@ -72,6 +72,7 @@ def list_branches(
     for i, node in enumerate(network.nodes):
         if node.tank:
             inflow = -sum(link.flow_from(node.id) for link in network.links_at[node.id])
+            inflow -= sum(outflow.at(node.pressure) for outflow in node.outflows)
             row = tank.row(node, node.tank, inflow, admittance[i], first_event, found.tables)
             found.tanks[node.id] = found.add(node.id, row, i)
     for device in scenario.devices:
@@ -79,7 +80,7 @@ def list_branches(
             node = network.nodes[i := network.index[node_at[device.site]]]
             if node.fixed:
                 raise device.refuse(f'"{node.id}" is a free surface, where it can do nothing. Move it along the pipe.')
-            row = device.row(Tap(node.head, node.elevation, atmosphere, admittance[i]), notes)
+            row = device.row(Tap(node.head, node.elevation, atmosphere, admittance[i], network.specific_gravity), notes)
             found.devices.append((device, found.add(f"{device.type} at {device.location}", row, i)))
     _add_bursts(found, network, scenario, node_at)
     _add_outflows(found, network, scenario, node_at, notes)
@@ -101,7 +102,7 @@ def _add_links(found: Branches, network: Network, grid: Grid, resistance: Floats
     for pipe, pair in zip(pipes, grid.ends[short], strict=True):
         np.add.at(found.storage, pair, 0.5 * GRAVITY * pipe.area * pipe.length / pipe.wave_speed**2)
     rows = list(rigid.rows(pipes, resistance[short]))
-    rows += [pump.row(link, events[link.id], found.tables) for link in network.pumps]
+    rows += [pump.row(link, events[link.id], found.tables, network.specific_gravity) for link in network.pumps]
     for link in network.valves:
         moves = [event for event in events[link.id] if isinstance(event, ValveMove)]
         if link.floats:
@@ -161,7 +162,7 @@ def _add_changed(
     found: Branches, i: int, node: Node, outflows: list[Outflow], changes: list[DemandChange], notes: Notes
 ) -> list[Outflow]:
     """Adds the outflows that demand events take over, and returns the rest."""
-    emitters = [outflow for outflow in node.outflows if outflow.span is not None and not outflow.is_demand]
+    emitters = emitters_at(node)
     hydrants = [outflow for outflow in emitters if acts_as_hydrant(node, outflow, changes)]
     if hydrants:
         notes.assume(Text("The demand event at {node} sets all that leaves there, its emitter included.", node=node.id))

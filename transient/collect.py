@@ -63,6 +63,7 @@ def collect(
             stations.chainage,
             stations.elevation,
             *(stations.read(heads) for heads in (steady, highest, lowest)),
+            specific_gravity=model.network.specific_gravity,
         ),
         times=times,
         heads=dict(zip(scenario.record, recorder.heads.T, strict=True)),
@@ -99,7 +100,7 @@ def _cavities(model: Model) -> tuple[Cavity, ...]:
         place = model.place_of(site)
         elevation = grid.elevation[site] if site < grid.points else network.node[place.element].elevation
         collapsed = float(sites.log[site, COLLAPSED]) or None
-        pressure = float(sites.highest[site] - elevation) if collapsed else None
+        pressure = float(sites.highest[site] - elevation) * network.specific_gravity if collapsed else None
         found.append(Cavity(place, float(sites.log[site, FORMED]), float(volumes[site]), collapsed, pressure))
     return tuple(sorted(found, key=lambda cavity: -cavity.volume))
 

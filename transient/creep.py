@@ -28,7 +28,9 @@ def creep(network: Network, grid: Grid, steady_head: Floats) -> Creep:
     compliance, pace = np.zeros((2, len(network.pipes), elements))
     for i, pipe in enumerate(network.pipes):
         if pipe.creep and (wall := pipe.wall):
-            hoop = wall.restraint_factor * WATER_DENSITY * pipe.diameter / (2 * wall.thickness)
+            hoop = (
+                wall.restraint_factor * network.specific_gravity * WATER_DENSITY * pipe.diameter / (2 * wall.thickness)
+            )
             for k, (j, retardation) in enumerate(pipe.creep):
                 compliance[i, k] = pipe.wave_speed**2 * hoop * j
                 pace[i, k] = -np.expm1(-grid.time_step / retardation)

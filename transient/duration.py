@@ -31,9 +31,8 @@ def slow_swing(network: Network, scenario: Scenario, node_at: dict[Site, str], a
     storages = []
     for device in scenario.devices:
         if isinstance(device, SiteDevice) and not (node := network.node[node_at[device.site]]).fixed:
-            storages.append(
-                (node, device.storage(device.row(Tap(node.head, node.elevation, atmosphere, 1.0), Notes())))
-            )
+            tap = Tap(node.head, node.elevation, atmosphere, 1.0, network.specific_gravity)
+            storages.append((node, device.storage(device.row(tap, Notes()))))
     total, longest = sum(own for _, own in storages), 0.0
     for node, own in storages:
         for sense in (1, -1) if own else ():
@@ -57,7 +56,12 @@ def first_estimate(network: Network, scenario: Scenario, sources: list[str]) -> 
             column = [pipe for pipe, _ in route.pipes if abs(pipe.flow) > 0.8 * pump.flow]
             stopping = sum(pipe.length * pipe.velocity for pipe in column) / braking
             crossing = sum(pipe.travel_time for pipe in column)
-            needed = max(needed, min(1.5 * stopping, 60 + 4 * crossing) + 6 * crossing + 8 * run_down_time(pump))
+            needed = max(
+                needed,
+                min(1.5 * stopping, 60 + 4 * crossing)
+                + 6 * crossing
+                + 8 * run_down_time(pump, network.specific_gravity),
+            )
     return _round_up(last_event(scenario) + min(needed, LONGEST_DRIFT))
 
 

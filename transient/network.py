@@ -1,6 +1,7 @@
 """A pressurised network of any shape, in SI.
 
 Each element carries the law that it obeys. Heads and flows are only the steady state from which a run starts.
+Heads, and the pressures of nodes and outflows, are in metres of the liquid itself.
 """
 
 import math
@@ -18,8 +19,6 @@ from ..hydraulics.walls import Wall
 
 NO_FLOW = 1e-8
 """A flow (m³/s) that is rounding noise."""
-_AT_LIMIT = 2e-4
-"""A tank whose level is this near (m) to a limit is at it, as in EPANET."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,10 @@ class Outflow:
     """A pressure up to which nothing leaves, whatever the rest says."""
     is_demand: bool = True
     """A consumer; not an emitter or a leak."""
+    is_leak: bool = False
+    """Nobody can shut it, as one could a hydrant."""
+    backflow: bool = False
+    """The engine, unlike our solver, lets water in through it under suction."""
 
     def at(self, pressure: float) -> float:
         if self.span is None:
@@ -54,6 +57,8 @@ class Tank:
     """These two are the levels between which it is operated."""
     overflows: bool = False
     """Otherwise it takes no water once it is full."""
+    slack: float = 2e-4
+    """A level that is this near (m) to a limit is at it, as in EPANET 2.2."""
 
 
 @dataclass(frozen=True)
@@ -74,17 +79,17 @@ class Node:
     @property
     def draws_in(self) -> bool:
         """It has an emitter under suction, through which EPANET lets water in."""
-        return self.pressure < 0 and any(o.span and not o.is_demand and o.threshold < 0 for o in self.outflows)
+        return self.pressure < 0 and any(o.backflow and o.threshold < 0 for o in self.outflows)
 
     @property
     def is_full(self) -> bool:
         """A tank that takes no more."""
-        return self.tank is not None and not self.tank.overflows and self.head > self.tank.top - _AT_LIMIT
+        return self.tank is not None and not self.tank.overflows and self.head > self.tank.top - self.tank.slack
 
     @property
     def is_empty(self) -> bool:
         """A tank that gives no more."""
-        return self.tank is not None and self.head < self.tank.floor + _AT_LIMIT
+        return self.tank is not None and self.head < self.tank.floor + self.tank.slack
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,6 +119,8 @@ class Pipe(Link):
     """Where it ends at a reservoir, which has no elevation: the opposite guess."""
     minor_loss: float = 0.0
     friction_multiplier: float = 1.0
+    cubic_transition: bool = False
+    """Its Darcy factor goes from laminar to turbulent along EPANET's cubic, and not a line."""
     closed: bool = False
     check_valve: bool = False
     closing_delay: float = 0.0
@@ -196,6 +203,8 @@ class Valve(Link):
     """A breaker's setting: the head that it takes at any flow."""
     loss_curve: Curve | None = None
     """Head lost against flow, in place of `loss`."""
+    trim: Curve | None = None
+    """A positional valve's capacity against τ, as a share of that at which it loses `loss`."""
     type: ValveType | None = None
     regulation: Regulation | None = None
     stroke_time: float = 0.0
@@ -219,6 +228,7 @@ class Network:
     pumps: tuple[Pump, ...] = ()
     valves: tuple[Valve, ...] = ()
     viscosity: float = WATER_VISCOSITY
+    specific_gravity: float = 1.0
 
     @cached_property
     def links(self) -> tuple[Link, ...]:

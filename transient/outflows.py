@@ -37,8 +37,11 @@ def _demand(steady: Outflow, pressure: float, capped: bool) -> list[Outflow]:
     ]
 
 
+def emitters_at(node: Node) -> list[Outflow]:
+    return [own for own in node.outflows if own.span is not None and not (own.is_demand or own.is_leak)]
+
+
 def acts_as_hydrant(node: Node, outflow: Outflow, changes: Sequence[DemandChange]) -> bool:
     """Whether demand events at the node take this emitter over: it is the main outlet, and they ask for less."""
     demand = sum(own.at(node.pressure) for own in node.outflows if own.is_demand)
-    asked = min(change.flow for change in changes)
-    return outflow.span is not None and not outflow.is_demand and outflow.at(node.pressure) > max(demand, asked, 0.0)
+    return outflow.at(node.pressure) > max(demand, min(change.flow for change in changes), 0.0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..hydraulics.constants import GRAVITY
 from ..hydraulics.curves import Floats
-from ..hydraulics.friction import TURBULENT, Law, circle_area, friction_slope
+from ..hydraulics.friction import TURBULENT, Law, circle_area, cubic_over_line, friction_slope
 from .network import Network, Pipe
 
 TERMS = 4
@@ -28,6 +28,9 @@ def head_loss(pipes: Sequence[Pipe], flow: Floats, viscosity: float) -> Floats:
         .reshape(-1, 4, 1)
         .transpose(1, 0, 2)
     )
+    if (cubic := np.array([pipe.cubic_transition for pipe in pipes], dtype=bool)).any():
+        reynolds, length = 4 * np.abs(flow) / (np.pi * diameter * viscosity), length * np.ones_like(flow)
+        length[cubic] *= cubic_over_line(reynolds[cubic], (roughness / diameter)[cubic])
     loss = minor * (flow / circle_area(diameter)) ** 2 / (2 * GRAVITY)
     for law in Law:
         own = np.array([pipe.law is law for pipe in pipes], dtype=bool)

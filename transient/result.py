@@ -14,7 +14,10 @@ from .events import Site
 
 @dataclass(frozen=True)
 class Envelope:
-    """Heads at stations: pipe by pipe, ascending in chainage from each pipe's first node."""
+    """Heads at stations: pipe by pipe, ascending in chainage from each pipe's first node.
+
+    Heads are in metres of the liquid, and pressures in metres of water.
+    """
 
     pipes: tuple[str, ...]
     first: Ints
@@ -24,6 +27,7 @@ class Envelope:
     steady: Floats
     highest: Floats
     lowest: Floats
+    specific_gravity: float = 1.0
 
     @cached_property
     def rows(self) -> dict[str, slice]:
@@ -32,24 +36,28 @@ class Envelope:
 
     @cached_property
     def pressure_max(self) -> Floats:
-        return self.highest - self.elevation
+        return (self.highest - self.elevation) * self.specific_gravity
 
     @cached_property
     def pressure_min(self) -> Floats:
-        return self.lowest - self.elevation
+        return (self.lowest - self.elevation) * self.specific_gravity
 
     @cached_property
     def pressure_steady(self) -> Floats:
-        return self.steady - self.elevation
+        return (self.steady - self.elevation) * self.specific_gravity
 
     @cached_property
     def surge(self) -> Floats:
-        """The furthest that the head moves from the steady state."""
-        return np.maximum(self.highest - self.steady, self.steady - self.lowest)
+        """The furthest that the pressure moves from the steady state."""
+        return np.maximum(self.highest - self.steady, self.steady - self.lowest) * self.specific_gravity
 
     @cached_property
     def swing(self) -> Floats:
-        return self.highest - self.lowest
+        """Of the pressure."""
+        return (self.highest - self.lowest) * self.specific_gravity
+
+    def head_at(self, pressure: Floats | float) -> Floats:
+        return self.elevation + pressure / self.specific_gravity
 
     def site(self, station: int) -> Site:
         return Site(self.pipes[int(self.first.searchsorted(station, side="right")) - 1], float(self.chainage[station]))

@@ -54,6 +54,7 @@ class Prepared:
     least_duration: float
     """These two are for a run with no duration of its own."""
     vapour_pressure: float
+    """Gauge, in metres of water."""
     notes: Notes
 
 
@@ -68,12 +69,13 @@ def prepare(given: Network, scenario: Scenario) -> Prepared:
     _report_steady_state(given, laid_out, network, notes)
     network = with_valves_taken_over(network, scenario.events, notes)
 
-    atmosphere, sources = atmospheric_head(scenario.altitude), event_nodes(network, scenario, node_at)
+    air, sources = atmospheric_head(scenario.altitude), event_nodes(network, scenario, node_at)
+    vapour_pressure = vapour_head(scenario.temperature_c) - air
+    atmosphere, boiling = air / network.specific_gravity, vapour_pressure / network.specific_gravity
     first, swing = first_estimate(network, scenario, sources), slow_swing(network, scenario, node_at, atmosphere)
     time_step = choose_time_step(network, scenario, node_at, max(first, swing))
     grid = discretise(network, resistance, time_step, scenario.duration or first)
-    vapour_pressure = vapour_head(scenario.temperature_c) - atmosphere
-    vapour = vapour_heads(network, grid, vapour_pressure if scenario.cavitation else NO_CAVITY)
+    vapour = vapour_heads(network, grid, boiling if scenario.cavitation else NO_CAVITY)
     branches = list_branches(network, grid, resistance, scenario, node_at, atmosphere, vapour[1], notes)
     model = assemble(network, grid, resistance, branches, vapour, scenario)
     return Prepared(model, scenario, node_at, first, max(swing, scenario.least_duration), vapour_pressure, notes)
@@ -146,8 +148,8 @@ def _report_steady_state(given: Network, laid_out: Network, settled: Network, no
     if nodes and not overrun:
         notes.warn(
             Text(
-                "The model's own heads do not balance at {nodes}. The run starts from heads that do, which differ "
-                "by up to {change:length}.",
+                "With the laws that the surge run gives its pumps, valves and devices, the steady heads at {nodes} "
+                "move by up to {change:length}. The run starts from the moved ones.",
                 nodes=nodes,
                 change=moved[nodes[0]],
             )

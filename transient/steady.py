@@ -71,7 +71,7 @@ def _overrun(link: Valve) -> Valve:
 def _solve(network: Network, resistance: Floats) -> tuple[Network, str | None]:
     """With the link at which it failed, if it did."""
     tables, ground = Tables(), len(network.nodes)
-    others = [pump.row(link, (), tables) for link in network.pumps]
+    others = [pump.row(link, (), tables, network.specific_gravity) for link in network.pumps]
     others += [
         regulator.row(link, network.head_drop(link), (), tables) if link.regulates else valve.row(link, (), tables)
         for link in network.valves

@@ -36,11 +36,11 @@ def event_nodes(network: Network, scenario: Scenario, node_at: dict[Site, str]) 
     return nodes
 
 
-def run_down_time(pump: Pump) -> float:
+def run_down_time(pump: Pump, specific_gravity: float) -> float:
     """I·ω/T at the duty: about the time in which a tripped pump loses half its speed."""
     if pump.curve is None:
         return 0.0
-    power = shaft_power(pump.duty_flow, float(pump.curve(pump.duty_flow)), 0.75) * pump.speed
+    power = shaft_power(pump.duty_flow, float(pump.curve(pump.duty_flow)), 0.75, specific_gravity) * pump.speed
     return pump.inertia * pump.full_speed**2 / power if power > 0 else 0.0
 
 
@@ -102,7 +102,8 @@ def choose_time_step(network: Network, scenario: Scenario, node_at: dict[Site, s
 def _run_down(network: Network, scenario: Scenario) -> float:
     """Of the quickest pump that trips."""
     tripped = [network.link[event.link] for event in scenario.events if isinstance(event, PumpTrip)]
-    return min((run_down_time(pump) for pump in tripped if isinstance(pump, Pump) and pump.running), default=math.inf)
+    running = (pump for pump in tripped if isinstance(pump, Pump) and pump.running)
+    return min((run_down_time(pump, network.specific_gravity) for pump in running), default=math.inf)
 
 
 def _ramps(scenario: Scenario) -> list[float]:

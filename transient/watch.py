@@ -170,5 +170,6 @@ def _hidden_slams(model: Model, events: Sequence[Event], now: Look, node_at: dic
         if short and not node.fixed and name not in held:
             peak = float(head + flow / sum(GRAVITY * pipe.area / pipe.wave_speed for pipe in pipes))
             if peak - now.highest[model.grid.points + model.number[network.index[name]]] > _HIDDEN * now.swing:
-                found.append(HiddenSlam(element, short[0].id, peak, peak - node.elevation, short[0].travel_time))
+                pressure = (peak - node.elevation) * network.specific_gravity
+                found.append(HiddenSlam(element, short[0].id, peak, pressure, short[0].travel_time))
     return found

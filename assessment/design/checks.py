@@ -69,7 +69,8 @@ class MainCheck:
         if self.profile is None:
             return np.nan
         line = self.profile.line
-        return float((line.pressure if self.main.pumps else self.main.levels[0] - line.elevation).max())
+        depth = line.pressure if self.main.pumps else self.main.levels[0] - line.elevation
+        return float(depth.max()) * self.main.network.specific_gravity
 
     @property
     def velocity_fails(self) -> bool:
@@ -101,7 +102,7 @@ def check_main(
 ) -> MainCheck:
     """`sizes` are those that were compared in laying the main out, if it was."""
     pumps = [check_pump(main, pump, brief) for pump in main.pumps]
-    static = None if pumps else (*main.levels, brief.most_pressure or STATIC_PRESSURE)
+    static = None if pumps else (*main.levels, (brief.most_pressure or STATIC_PRESSURE) / main.network.specific_gravity)
     profile = check_profile(line_of(main.network, main.route), static, brief.valve_sizes) if main.route.pipes else None
     closure = valve_time(main, surge)
     estimates = estimate(main, closure if brief.closing_time is None else brief.closing_time)
@@ -156,4 +157,5 @@ def _other_sizes(main: Main, efficiency: float, brief: Brief) -> list[Size]:
         relaid = [replace(pipe, diameter=diameter) for pipe in shared]
         return rest + float(head_loss(relaid, np.array([[pipe.flow] for pipe in shared]), network.viscosity).sum())
 
-    return pumped_sizes(main.flow, sum(pipe.length for pipe in shared), head_at, efficiency, brief)
+    as_water = efficiency / network.specific_gravity  # at which water would take the same power
+    return pumped_sizes(main.flow, sum(pipe.length for pipe in shared), head_at, as_water, brief)

@@ -81,13 +81,16 @@ def check_pump(main: Main, pump: Pump, brief: Brief) -> PumpCheck:
     source = network.node[next(line for line in main.lines if pump in main.pumps_on(line)).nodes[0]]
     drawdown = source.head - _range(source, station_brief(main, brief).suction_levels)[0]
     axis = min(inlet.elevation, network.node[pump.end].elevation) if own.axis_level is None else own.axis_level
-    required, site = own.npsh_required or thoma_npsh(n_q, head), (brief.temperature_c, brief.altitude)
+    required, site = (
+        own.npsh_required or thoma_npsh(n_q, head),
+        (brief.temperature_c, brief.altitude, network.specific_gravity),
+    )
     loss = own.suction_loss or 0.0
     return PumpCheck(
         pump=pump,
         head=head,
         efficiency=efficiency,
-        power=shaft_power(pump.flow, head, efficiency),
+        power=shaft_power(pump.flow, head, efficiency, network.specific_gravity),
         specific_speed=n_q,
         npsh_available=npsh_available(axis - (inlet.head - max(drawdown, 0.0)), loss, *site),
         npsh_required=required,

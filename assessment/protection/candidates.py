@@ -42,6 +42,7 @@ class Place:
     """A first guess of the water (m³) that the main draws before it stops."""
     pumps: tuple[Pump, ...] = ()
     connection: Connection = field(default_factory=Connection)
+    specific_gravity: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,8 @@ def _relief_valve(place: Place, size: float, _: float) -> tuple[Device, ...]:
     # Clear of the working pressure, and with room to open before the rating.
     pressure = place.highest_head - place.elevation
     room = min(0.5 * (place.allowed_head - place.highest_head), max(0.1 * pressure, 2.0))
-    return (ReliefValve(site=place.site, set_pressure=max(pressure + max(room, 0.01), 0.01), diameter=size),)
+    setting = max(pressure + max(room, 0.01), 0.01) * place.specific_gravity
+    return (ReliefValve(site=place.site, set_pressure=setting, diameter=size),)
 
 
 def _bypass(place: Place, size: float, _: float) -> tuple[Device, ...]:

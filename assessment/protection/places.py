@@ -90,4 +90,6 @@ def place_at(trial: SurgeAssessment, site: Site, pumps: tuple[Pump, ...] = ()) -
     column = sum(pipe.length * pipe.velocity for pipe in route) / (GRAVITY * max(min(heads) - elevation + 10, 10))
     rating = float(trial.check.rating[trial.overall.envelope.rows[busiest.id].start])
     stroke = flow * max(column / 2, min(sum(pipe.travel_time for pipe in route), 5.0), 0.1)
-    return Place(site, elevation, floor, min(heads), max(heads), elevation + rating, busiest.diameter, stroke, pumps)
+    gravity = network.specific_gravity
+    levels = elevation, floor, min(heads), max(heads), elevation + rating / gravity
+    return Place(site, *levels, busiest.diameter, stroke, pumps, specific_gravity=gravity)

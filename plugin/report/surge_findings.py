@@ -21,9 +21,10 @@ def surge_findings(assessment: SurgeAssessment) -> list[Finding]:
         )
         findings.append(Finding("fail", assessment.about(case, text)))
     for case, result in assessment.runs:
-        for device in result.devices:
-            level = "fail" if device.failed else "note"
-            findings += [Finding(level, assessment.about(case, text)) for text in device.findings]
+        devices = zip(case.scenario.devices, result.devices, strict=True)
+        if failed := [device.label for device, outcome in devices if outcome.failed]:
+            text = Text("Out of water, and no longer protecting the main: {devices}.", devices=failed)
+            findings.append(Finding("fail", assessment.about(case, text)))
     return findings
 
 

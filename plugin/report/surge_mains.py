@@ -51,7 +51,7 @@ def pipe_trace(envelope: Envelope, route: Route) -> Trace:
 def _profile(assessment: SurgeAssessment, name: str, route: Route, band: tuple[Floats, Floats] | None) -> Chart:
     check, envelope = assessment.check, assessment.overall.envelope
     distance, at = along_route(envelope, route)
-    pipe = envelope.elevation[at]
+    vapour = envelope.head_at(assessment.results[0].vapour_pressure)[at]
     high, low = (
         [assessment.cases[i].name for i in governs[at]] if len(assessment.cases) > 1 else None
         for governs in (assessment.overall.governs_highest, assessment.overall.governs_lowest)
@@ -63,7 +63,7 @@ def _profile(assessment: SurgeAssessment, name: str, route: Route, band: tuple[F
         Trace(steady, distance, envelope.steady[at], "grey", "dash"),
         Trace(Text("Lowest head"), distance, envelope.lowest[at], "blue", labels=low),
         pipe_trace(envelope, route),
-        Trace(Text("Vapour pressure"), distance, pipe + assessment.results[0].vapour_pressure, "purple", "dot"),
+        Trace(Text("Vapour pressure"), distance, vapour, "purple", "dot"),
     ]
     if band:
         label = Text("Over the assumed inputs' ranges")
@@ -72,8 +72,8 @@ def _profile(assessment: SurgeAssessment, name: str, route: Route, band: tuple[F
             Trace(label, distance, band[0][at], "grey", "band"),
         )
     if check.lowest_given:
-        traces.append(Trace(Text("Lowest allowed"), distance, pipe + check.floor[at], "sky", "dash"))
-    if np.isfinite(rating := pipe + check.rating[at]).any():
+        traces.append(Trace(Text("Lowest allowed"), distance, envelope.head_at(check.floor)[at], "sky", "dash"))
+    if np.isfinite(rating := envelope.head_at(check.rating)[at]).any():
         top, bottom = envelope.highest[at].max(), min(np.min(trace.y) for trace in traces)
         far = bool(rating.min() > top and rating[np.isfinite(rating)].max() - top > top - bottom)
         label = Text("Rating (far above)") if far else Text("Rating")

@@ -156,11 +156,11 @@ def pipe_table(assessment: SurgeAssessment) -> pd.DataFrame:
 def node_table(assessment: SurgeAssessment) -> pd.DataFrame:
     nodes = assessment.cases[0].network.nodes
     heads = np.array([[result.node_heads[node.id] for node in nodes] for result in assessment.results])
-    elevation = np.array([node.elevation for node in nodes])
+    elevation, gravity = np.array([node.elevation for node in nodes]), assessment.overall.envelope.specific_gravity
     columns = {
         "head_steady_m": heads[0, :, 0],
-        "pressure_max_m": heads[:, :, 1].max(axis=0) - elevation,
-        "pressure_min_m": heads[:, :, 2].min(axis=0) - elevation,
+        "pressure_max_m": (heads[:, :, 1].max(axis=0) - elevation) * gravity,
+        "pressure_min_m": (heads[:, :, 2].min(axis=0) - elevation) * gravity,
     }
     return pd.DataFrame(columns, index=[node.id for node in nodes])
 

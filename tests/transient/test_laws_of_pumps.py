@@ -112,4 +112,4 @@ def test_a_slowed_pump_has_its_efficiency_at_its_own_duty():
     speed = surge(net, PumpTrip(link="PUMP"), duration=0.1).series["PUMP.speed_rpm"] * np.pi / 30
     torque = 1000 * G * net.pumps[0].flow * 60 / (0.8 * 0.8 * OMEGA)
     assert (speed[0] - speed[-1]) / 0.1 == pytest.approx(torque / 300, rel=2e-3)
-    assert run_down_time(net.pumps[0]) == pytest.approx(300 * 0.8 * OMEGA / (torque * 0.8 / 0.75))  # at 75 %
+    assert run_down_time(net.pumps[0], 1.0) == pytest.approx(300 * 0.8 * OMEGA / (torque * 0.8 / 0.75))  # at 75 %

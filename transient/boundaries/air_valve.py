@@ -28,7 +28,7 @@ from .row import AIR_VALVE, BASE, CURVED, FLOW, HELD, HIGH, LAW, LOSS, NEVER, OW
     SLAMMED,
     SLAM_FLOW,
     LAST_FLOW,
-    ADMITTANCE,
+    ADMITTANCE,  # for each metre of water
 ) = range(OWN, OWN + 13)
 DISCHARGE_COEFFICIENT = 0.6
 _AIR_SPEED = math.sqrt(287.05 * 293.15)  # √(R·T) at 20 °C
@@ -47,7 +47,7 @@ class AirValve(SiteDevice):
     def row(self, tap: Tap, notes: Notes) -> Floats:
         if tap.head < tap.elevation:
             raise self.refuse(
-                f"the steady pressure there is {tap.head - tap.elevation:.2f} m, so it would let air in all the time. "
+                f"the steady pressure there is {tap.pressure_at(tap.elevation):.2f} m, so it would let air in all the time. "
                 "Move it to a place under pressure."
             )
         if self.discharge_coefficient is None:
@@ -69,7 +69,7 @@ class AirValve(SiteDevice):
                 OUTFLOW: speed * circle_area(self.outflow_diameter),
                 OPENED: NEVER,
                 SLAMMED: NEVER,
-                ADMITTANCE: tap.admittance,
+                ADMITTANCE: tap.admittance / tap.specific_gravity,
             },
         )
 

@@ -16,18 +16,19 @@ class AirVessel(Vessel):
     noun: ClassVar[Text] = Text("air vessel")
     gas_volume: float | None = None
     precharge: float | None = None
-    """Gauge pressure (m) in the bladder of the empty vessel. It then sets the gas volume."""
+    """Gauge pressure (m of water) in the bladder of the empty vessel. It then sets the gas volume."""
 
     def row(self, tap: Tap, notes: Notes) -> Floats:
         floor, area = self.floor_at(tap, notes), self.area(notes)
         if self.precharge is not None:
-            if tap.head - floor <= self.precharge:
+            if (steady := tap.pressure_at(floor)) <= self.precharge:
                 raise self.refuse(
-                    f"its pre-charge is above the steady pressure, {tap.head - floor:.2f} m, so it holds no water. "
+                    f"its pre-charge is above the steady pressure, {steady:.2f} m, so it holds no water. "
                     "Lower precharge_m."
                 )
             # It was filled long ago, so the gas has come back to its first temperature.
-            volume = self.squeezed(tap, floor, area, self.volume, self.precharge + tap.atmosphere, 1.0)
+            absolute = self.precharge / tap.specific_gravity + tap.atmosphere
+            volume = self.squeezed(tap, floor, area, self.volume, absolute, 1.0)
         elif (volume := self.gas_volume) is None:
             volume = self.volume / 2
             notes.assume(

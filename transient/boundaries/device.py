@@ -17,9 +17,14 @@ class Tap:
     head: float
     elevation: float
     atmosphere: float
-    """Air pressure, in metres of water."""
+    """Air pressure, in metres of the liquid."""
     admittance: float
     """Flow that the pipes there give for a sudden metre of head: the sum of g·A/a."""
+    specific_gravity: float = 1.0
+
+    def pressure_at(self, level: float) -> float:
+        """Gauge, in metres of water."""
+        return (self.head - level) * self.specific_gravity
 
 
 @dataclass(frozen=True)

@@ -34,11 +34,11 @@ from .schedule import add_schedule, is_due, latest
 _TRIP = -1.0
 
 
-def row(pump: Pump, events: Sequence[LinkEvent], tables: Tables) -> Floats:
+def row(pump: Pump, events: Sequence[LinkEvent], tables: Tables, specific_gravity: float) -> Floats:
     if pump.curve is None:
         flow = pump.flow if pump.running else 0.0
         return new_row(PLAIN, {FLOW: flow, LOW: flow, HIGH: flow})
-    direction, head, torque = pump_table(pump, pump.curve, pump.duty_flow)
+    direction, head, torque = pump_table(pump, pump.curve, pump.duty_flow, specific_gravity)
     table = tables.add(direction, head, torque)
     return new_row(
         PUMP,

@@ -16,7 +16,9 @@ LEAST_EFFICIENCY = 0.05
 _DIRECTIONS = np.unique(np.concatenate([np.linspace(-2, 2, 321), np.linspace(0, 1, 801)]).round(12))
 
 
-def pump_table(pump: Pump, curve: HeadCurve, rated_flow: float) -> tuple[Floats, Floats, Floats]:
+def pump_table(
+    pump: Pump, curve: HeadCurve, rated_flow: float, specific_gravity: float
+) -> tuple[Floats, Floats, Floats]:
     """Directions, head (m) and torque (N·m) for n = 1."""
     corners = np.array(curve.points.x if len(curve.points.x) < 100 else ()) / rated_flow
     duty = pump.flow / pump.speed / rated_flow if pump.running else 0.0
@@ -28,7 +30,7 @@ def pump_table(pump: Pump, curve: HeadCurve, rated_flow: float) -> tuple[Floats,
     full_speed = pump.full_speed or 1.0  # the steady state has no use for torque
     rated_head = float(curve(rated_flow))
     if pump.suter:
-        rated_torque = shaft_power(rated_flow, rated_head, duty_efficiency(pump)) / full_speed
+        rated_torque = shaft_power(rated_flow, rated_head, duty_efficiency(pump), specific_gravity) / full_speed
         head, torque = _from_suter(pump.suter, speed, flow)
         return direction, rated_head * head, rated_torque * torque
     # The curve says nothing of a rotor that turns backwards, so such a rotor is taken to stand still.
@@ -36,7 +38,7 @@ def pump_table(pump: Pump, curve: HeadCurve, rated_flow: float) -> tuple[Floats,
     similar = flow * rated_flow / speed
     head = speed**2 * curve(similar)
     forward = np.maximum(similar, 1e-6 * rated_flow)
-    torque = shaft_power(1.0, 1.0, 1.0) * forward * head / _efficiency(pump, forward) / full_speed
+    torque = shaft_power(1.0, 1.0, 1.0, specific_gravity) * forward * head / _efficiency(pump, forward) / full_speed
     return direction, head, np.where(stands, 0.0, torque)
 
 

@@ -19,13 +19,14 @@ class ReliefValve(SiteDevice):
     type: ClassVar[str] = "relief-valve"
     noun: ClassVar[Text] = Text("relief valve")
     set_pressure: float
+    """In metres of water."""
     diameter: float
     discharge_coefficient: float | None = None
 
     def row(self, tap: Tap, notes: Notes) -> Floats:
-        if self.set_pressure < tap.head - tap.elevation:
+        if self.set_pressure < (steady := tap.pressure_at(tap.elevation)):
             raise self.refuse(
-                f"the steady pressure, {tap.head - tap.elevation:.2f} m, is above its setting, so it would spill all the time. "
+                f"the steady pressure, {steady:.2f} m, is above its setting, so it would spill all the time. "
                 "Raise set_pressure_m."
             )
         coefficient = self.discharge_coefficient or DISCHARGE_COEFFICIENT
@@ -41,7 +42,7 @@ class ReliefValve(SiteDevice):
             BASE: tap.elevation,
             LOW: 0.0,
             HELD: 1,
-            SETTING: self.set_pressure,
+            SETTING: self.set_pressure / tap.specific_gravity,
             RESISTANCE: resistance,
             OPENED: NEVER,
         }

@@ -49,11 +49,11 @@ _GATE_GOVERNS_BELOW = 1.55
 
 def follows_gate_curve(valve: Valve) -> bool:
     """Whether a valve of no given type loses so little that a gate's curve decides some of its closure."""
-    return valve.type is None and valve.loss_curve is None and valve.loss < _GATE_GOVERNS_BELOW
+    return not (valve.type or valve.loss_curve or valve.trim) and valve.loss < _GATE_GOVERNS_BELOW
 
 
 def loss_at(valve: Valve, opening: ArrayLike) -> Floats:
-    """Velocity heads lost at these τ. With no type that is K/τ², but never less than a gate that shuts as far."""
+    """Velocity heads lost at these τ. With no type or trim that is K/τ², but never less than a gate that shuts as far."""
     tau = np.maximum(np.asarray(opening, dtype=float), 1e-100)
 
     def along_curve(kind: ValveType, stroke: float) -> Floats:
@@ -61,6 +61,8 @@ def loss_at(valve: Valve, opening: ArrayLike) -> Floats:
 
     if valve.type:
         return along_curve(valve.type, valve_stroke(valve.type, max(valve.loss, 1e-12) ** -0.5))
+    if valve.trim:
+        return valve.loss / np.maximum(valve.trim(tau), 1e-100) ** 2
     return np.maximum(valve.loss / tau**2, along_curve("gate", 1.0) * (tau < 1))
 
 
