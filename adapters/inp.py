@@ -13,6 +13,7 @@ from .names import folded
 from .text import Encoding, read_text
 
 Engine = Literal["SWMM", "EPANET"]
+Release = Literal["2.2", "2.3"]
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _TOKEN = re.compile(r'"[^"\r\n]*"?|[^ \t\r\n]+')
 _ONLY_SWMM = ("CONDUIT", "SUBCATCHMENT", "XSECT", "OUTFALL", "RAINGAGE", "STORAGE", "TIMESERIES")
@@ -54,6 +55,8 @@ class InpFile:
     encoding: Encoding
     attached: tuple[tuple[str, bytes], ...] = ()
     """By name, the files that it reads which an edit has made, and which are not on disk."""
+    release: Release | None = None
+    """Of EPANET, where the study chooses it."""
 
     @classmethod
     def read(cls, path: Path, encoding: str | None = None, notes: Notes | None = None) -> Self:
@@ -137,6 +140,14 @@ class InpFile:
                     lines[number] = line[: found[position].start()] + quoted(token) + line[found[position].end() :]
                 else:
                     lines[number] = f"{line[: found[-1].end()]} {quoted(token)}{line[found[-1].end() :]}"
+        return replace(self, lines=tuple(lines))
+
+    def cut_short(self, counts: Mapping[int, int]) -> Self:
+        """Keep only so many tokens of each of these lines."""
+        lines = list(self.lines)
+        for number, count in counts.items():
+            line, found = lines[number], _tokens(lines[number])
+            lines[number] = line[: found[:count][-1].end()] + line[found[-1].end() :]
         return replace(self, lines=tuple(lines))
 
     def without(self, entries: Iterable[Entry]) -> Self:

@@ -40,6 +40,7 @@ def inspect(model: str | Path) -> dict[str, Any]:
     return {
         "model": context.file.path.name,
         "engine": context.file.engine,
+        "engine_version": context.engine.split()[-1],
         "flow_units": context.units.flow,
         "encoding": context.file.encoding.name,
         "counts": counts,

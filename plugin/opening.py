@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-from ..adapters.epanet.dialect import note_dropped_options
 from ..adapters.epanet.writer import write_epanet
 from ..adapters.geopackage import check_crs
 from ..adapters.inp import InpFile
@@ -26,6 +26,7 @@ def _open_main(study: Study, executor: Executor, notes: Notes) -> Context:
     network = layout.network
     name = Path(study.source.name if study.source else "main")
     file = write_epanet(network, study.resolve(name), "A main laid out by ariete", notes)
+    file = replace(file, release=study.epanet)
     if study.surge:
         study = study.model_copy(update={"surge": with_main_facts(study.surge, study.main, network, file)})
     context = Context(study, executor, Notes(), file, [study.source] if study.source else [], layout=layout)
@@ -44,8 +45,9 @@ def open_study(study: Study, executor: Executor) -> Context:
     if study.model is None:
         return _open_main(study, executor, notes)
     file = InpFile.read(study.resolve(study.model), study.encoding, notes)
-    if not (swmm := file.engine == "SWMM"):
-        note_dropped_options(file, notes)
+    if (swmm := file.engine == "SWMM") and study.epanet:
+        raise SettingError(f"epanet: {file.path.name} is a SWMM model. Remove this key.")
+    file = replace(file, release=study.epanet)
     if study.is_default:
         pumped = not swmm or bool(file.entries("PUMP"))
         stages = {"losses": LossesTable() if swmm else None, "surge": SurgeTable() if pumped else None}

@@ -44,7 +44,7 @@ def run_study(study: Study, executor: Executor, output: Path | None = None) -> R
         if context.swmm_runs:
             stages["swmm"] = run_balance(context)
         title = context.file.path.name
-        return Results(study, title, stages, context.notes, context.units, context.plan, context.inputs)
+        return Results(study, title, stages, context.notes, context.units, context.plan, context.inputs, context.engine)
 
 
 def _written_models(study: Study) -> list[str]:

@@ -39,6 +39,7 @@ class Results:
     _units: Units
     _plan: Plan
     _inputs: list[Path]
+    _engine: str | None = None
     _checksums: dict[str, str] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -98,6 +99,7 @@ class Results:
         return {
             "format": FORMAT,
             "version": version("ariete"),
+            "engine": self._engine,
             "inputs": self._checksums,
             "findings": [str(finding.text) for finding in self._findings],
             "assumptions": [_with_key(assumption, Units()) for assumption in self._notes.assumptions],
@@ -110,7 +112,9 @@ class Results:
         # The evidence for the findings comes before the stages that have none.
         sections = [s for stage in sorted(stages, key=lambda stage: not stage.findings) for s in stage.sections]
         return render_page(
-            Page(self._title, self._findings, self._notes, sections, self._checksums), self._units, self.study.language
+            Page(self._title, self._findings, self._notes, sections, self._checksums, self._engine),
+            self._units,
+            self.study.language,
         )
 
     def write(self, folder: str | Path) -> Path:

@@ -61,6 +61,8 @@ def write_starter(model: Path, path: Path) -> None:
     text = "# Lines that start with # show what is assumed. Remove the # to set a value; keys name their units.\n"
     text += _GIVEN if context.study.surge else ""
     text += f"model = {_string(location.as_posix())}\n"
+    if context.file.engine == "EPANET":
+        text += f"""{f'# epanet = "{context.engine.split()[-1]}"':<32}# chosen by what the file holds: 2.2 | 2.3\n"""
     text += _LOSSES if context.study.losses else ""
     text += _SURGE + _elements(equip(network, Equipment(), Notes())) if context.study.surge else ""
     try:

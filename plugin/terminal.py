@@ -64,6 +64,7 @@ def show_results(results: "Results", report: Path) -> None:
 def show_inspection(facts: dict[str, Any]) -> None:
     units = Units(facts["flow_units"])
     say(f"{facts['model']}: {facts['engine']} model in {facts['flow_units']}, saved as {facts['encoding']}")
+    say(f"Engine: {facts['engine']} {facts['engine_version']}")
     say(
         ", ".join(
             f"{count} {kind.removesuffix('s') if count == 1 else kind}"

@@ -39,6 +39,8 @@ class SurgeSimulator:
         """
         import wntr
 
+        from ..adapters.epanet.from_wntr import write_wntr
+
         keys = {"record": ["*"]} | self.surge | surge
         if not isinstance(self.wn, wntr.network.WaterNetworkModel):
             raise InputError(f"wn: this is a {type(self.wn).__name__}, not a WaterNetworkModel. Give a file to run().")
@@ -46,7 +48,7 @@ class SurgeSimulator:
             raise InputError("scenarios: WNTR's results hold one run. Call run_sim(events=…) for each scenario.")
         with tempfile.TemporaryDirectory(prefix="ariete-") as folder:
             model = Path(folder) / "wntr-model.inp"
-            wntr.network.write_inpfile(self.wn, str(model), units=self.wn.options.hydraulic.inpfile_units)
+            write_wntr(self.wn, model)
             self.results = results = run({"model": model, "surge": keys}, output)
         warned = results.summary["warnings"]
         if "surge/heads" not in results.tables:
@@ -63,7 +65,7 @@ class SurgeSimulator:
         head = head[[name for name in self.wn.node_name_list if name in head]]
         # As in WNTR, a reservoir has no pressure, and a tank's is its depth.
         ground = [getattr(self.wn.get_node(name), "elevation", head[name].iloc[0]) for name in head]
-        return {"head": head, "pressure": head - ground}
+        return {"head": head, "pressure": (head - ground) * self.wn.options.hydraulic.specific_gravity}
 
     def _links(self, results: Results) -> dict[str, pd.DataFrame]:
         series = _by_time(results["surge/series"])

@@ -1,7 +1,8 @@
 """Turns the nodes and links of a solved EPANET project into those of a `Network`."""
 
+from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,34 +12,30 @@ from ...hydraulics.curves import Curve, HeadCurve, Point
 from ...hydraulics.errors import SimulationError
 from ...hydraulics.friction import Law, circle_area
 from ...hydraulics.notes import Notes, Text
-from ...transient.network import NO_FLOW, Network, Node, Outflow, Pipe, Pump, Regulation, Tank, Valve
+from ...hydraulics.rotors import shaft_power
+from ...transient.network import NO_FLOW, Network, Node, Pipe, Pump, Regulation, Tank, Valve
+from .additions import with_leaks_folded
 from .constants import friction_scale
+from .dialect import with_keyword_pumps
 from .library import LinkState, LinkType, LinkValue, NodeType, NodeValue, Option, Project
 from .operation import Operation
+from .outlets import Outlets
 from .reservoirs import laid_to_reservoirs
+from .trims import capacity_curve, trim_from
 
 _LAWS = (Law.HAZEN_WILLIAMS, Law.DARCY_WEISBACH, Law.MANNING)
 _CONSTANT_POWER = 0
 _TRICKLE = 1e-6  # m³/s
+_SLIGHT = 1e-3  # m
 _LEAST_AREA = 1e-6  # as a share of the mean
 
 
 def read_network(project: Project, notes: Notes) -> Network:
-    units = project.units
-    reader = _Reader(
-        project, units["flow"].size, units["length"].size, units["diameter"].size, notes, Operation(project)
-    )
-    reader.pressure = reader.pressure_unit()
+    reader = _Reader(project)
     nodes = [reader.node(i + 1, name) for i, name in enumerate(project.ids("node"))]
     links = [reader.link(i + 1, name, nodes) for i, name in enumerate(project.ids("link"))]
     reservoirs = {node.id for i, node in enumerate(nodes) if project.node_type(i + 1) == NodeType.RESERVOIR}
-    if (gravity := project.option(Option.SPECIFIC_GRAVITY)) and abs(gravity - 1) > 0.02:
-        notes.warn(
-            Text(
-                "The liquid's specific gravity is {gravity:number}, but the surge run takes it for water.",
-                gravity=gravity,
-            )
-        )
+    _note_links(reader.named, notes)
     if dry := [node.id for node in nodes if node.draws_in]:
         text = Text(
             "EPANET lets the {nodes:emitter|emitters} at {nodes} draw water in, as there is no pressure there. The surge "
@@ -52,29 +49,72 @@ def read_network(project: Project, notes: Notes) -> Network:
         pumps=tuple(link for link in links if isinstance(link, Pump)),
         valves=tuple(link for link in links if isinstance(link, Valve)),
         viscosity=project.option(Option.VISCOSITY) * ENGINE_VISCOSITY,
+        specific_gravity=project.option(Option.SPECIFIC_GRAVITY),
     )
-    return laid_to_reservoirs(network, reservoirs)
+    network = replace(network, nodes=tuple(_with_slack(network, node) for node in nodes))
+    return laid_to_reservoirs(with_leaks_folded(network, project.file, notes), reservoirs)
 
 
-@dataclass
+def _with_slack(network: Network, node: Node) -> Node:
+    """2.3 goes on filling or draining a tank that is a hair from its limit, and so may 2.2 with a small HTOL."""
+    leaving = [link.flow_from(node.id) for link in network.links_at[node.id]] if node.tank else []
+    if node.tank and any((node.is_full and q < -_TRICKLE) or (node.is_empty and q > _TRICKLE) for q in leaving):
+        return replace(node, tank=replace(node.tank, slack=-1e-9))
+    return node
+
+
+def _note_links(named: dict[str, list[str]], notes: Notes) -> None:
+    if pumps := named["stopped"]:
+        text = Text(
+            "{pumps:Pump|Pumps} {pumps} {pumps:stays|stay} off, as EPANET has stopped {pumps:it|them} for a full or empty "
+            "tank.",
+            pumps=pumps,
+        )
+        notes.assume(text)
+    if pumps := named["level"]:
+        text = Text(
+            "The {pumps:curve of pump|curves of pumps} {pumps} {pumps:starts|start} at some flow. As in EPANET, "
+            "{pumps:it gives|they give} no more head at lower flows than at that first point.",
+            pumps=pumps,
+        )
+        notes.assume(text)
+    if pumps := named["powered"]:
+        text = Text(
+            "{pumps:Pump|Pumps} {pumps} {pumps:has|have} a constant power and no curve. {pumps:It|Each} is given one "
+            "through its duty point, with a third more head at shut-off.",
+            pumps=pumps,
+        )
+        notes.assume(text)
+    if pumps := named["overpowered"]:
+        text = Text(
+            "EPANET gives {pumps:pump|pumps} {pumps} more power than the model states: 2.3 adds a third to a power in kW. "
+            "The engine's duty is kept. A head curve avoids this.",
+            pumps=pumps,
+        )
+        notes.warn(text)
+    if pumps := named["idle"]:
+        text = Text(
+            "{pumps:Pump|Pumps} {pumps} {pumps:has|have} a constant power but {pumps:delivers|deliver} nothing, and "
+            "{pumps:is|are} taken as off.",
+            pumps=pumps,
+        )
+        notes.warn(text)
+    if valves := named["unmoved"]:
+        text = Text(
+            "In EPANET's solution {valves:valve|valves} {valves} {valves:does|do} not lose what {valves:its|their} "
+            "position gives, as happens when a control on a junction's pressure moves a PCV. The engine's loss is kept.",
+            valves=valves,
+        )
+        notes.warn(text)
+
+
 class _Reader:
-    """`flow`, `length`, `diameter` and `pressure` are the sizes of the model's units."""
-
-    project: Project
-    flow: float
-    length: float
-    diameter: float
-    notes: Notes
-    operation: Operation
-    pressure: float = 1.0
-
-    def pressure_unit(self) -> float:
-        """The library does not name it, and it includes the specific gravity, so read it off a node."""
-        for i in range(1, self.project.get("getcount", 0, kinds="i") + 1):
-            height = self.project.node(i, NodeValue.HEAD) - self.project.node(i, NodeValue.ELEVATION)
-            if abs(height) > 1e-3:
-                return height * self.length / self.project.node(i, NodeValue.PRESSURE)
-        return 1.0
+    def __init__(self, project: Project) -> None:
+        self.project, self.operation, self.outlets = project, Operation(project), Outlets(project)
+        self.flow, self.length, self.diameter = (project.units[name].size for name in ("flow", "length", "diameter"))
+        self.pressure = project.pressures.general.head
+        self.named: dict[str, list[str]] = defaultdict(list)
+        """The links of which the user must be told, by what."""
 
     def node(self, index: int, name: str) -> Node:
         def value(which: NodeValue) -> float:
@@ -89,7 +129,7 @@ class _Reader:
             position = self.project.get("getcoord", index, kinds="dd")
         kind = self.project.node_type(index)
         if kind == NodeType.JUNCTION:
-            return Node(name, elevation, head, outflows=self._outflows(index), position=position)
+            return Node(name, elevation, head, outflows=self.outlets.at(index), position=position)
         if kind == NodeType.RESERVOIR:
             return Node(name, head, head, fixed=True, position=position)
         area = circle_area(value(NodeValue.TANK_DIAMETER) * self.length)
@@ -102,26 +142,6 @@ class _Reader:
         floor, top = (elevation + value(level) * self.length for level in (NodeValue.MIN_LEVEL, NodeValue.MAX_LEVEL))
         tank = Tank(volume, floor, top, bool(value(NodeValue.CAN_OVERFLOW))) if area > 0 else None
         return Node(name, elevation, head, True, tank, position=position)
-
-    def _outflows(self, index: int) -> tuple[Outflow, ...]:
-        project, outflows = self.project, []
-        demand = project.node(index, NodeValue.DEMAND) * self.flow
-        by_pressure, least, full, power = project.get("getdemandmodel", kinds="iddd")
-        if by_pressure:
-            demand += project.node(index, NodeValue.DEMAND_DEFICIT) * self.flow
-        if coefficient := project.node(index, NodeValue.EMITTER) * self.flow:
-            pressure, exponent = project.node(index, NodeValue.PRESSURE), project.option(Option.EMITTER_EXPONENT)
-            outflows.append(Outflow(coefficient, exponent, span=self.pressure, is_demand=False))
-            emitted = float(np.sign(pressure)) * coefficient * abs(pressure) ** exponent
-            # What is left is the consumers', unless it is only the engine's tolerance on the emitter.
-            categories = range(1, project.get("getnumdemands", index, kinds="i") + 1)
-            consumers = any(project.get("getbasedemand", index, category) for category in categories)
-            demand = demand - emitted if consumers and abs(demand - emitted) > 1e-4 * abs(emitted) else 0.0
-        if by_pressure and demand > NO_FLOW:
-            outflows.append(Outflow(demand, power, (full - least) * self.pressure, least * self.pressure, capped=True))
-        elif abs(demand) > by_pressure * NO_FLOW:
-            outflows.append(Outflow(demand))
-        return tuple(outflows)
 
     def link(self, index: int, name: str, nodes: list[Node]) -> Pipe | Pump | Valve:
         start, end = (nodes[i - 1] for i in self.project.get("getlinknodes", index, kinds="ii"))
@@ -136,7 +156,7 @@ class _Reader:
         flow = self.project.link(index, LinkValue.FLOW) * self.flow
         common = {"id": name, "start": start.id, "end": end.id, "flow": flow, "vertices": vertices}
         if kind == LinkType.PUMP:
-            return self._pump(index, state, common, end.head - start.head)
+            return self._pump(index, state, common, (start, end))
         if kind > LinkType.PUMP:
             return self._valve(index, kind, state, common, start, end)
         law, length = (
@@ -154,19 +174,18 @@ class _Reader:
             profile=Curve((0.0, length * self.length), (start.elevation, end.elevation)),
             minor_loss=self.project.link(index, LinkValue.MINOR_LOSS),
             friction_multiplier=friction_scale(law, diameter),
+            cubic_transition=law is Law.DARCY_WEISBACH,
             closed=state == LinkState.CLOSED and kind == LinkType.PIPE,
             check_valve=kind == LinkType.CHECK_PIPE,
         )
 
-    def _pump(self, index: int, state: float, common: dict[str, Any], lift: float) -> Pump:
-        off = state in (LinkState.CLOSED, LinkState.SHUT_BY_TANK)
+    def _pump(self, index: int, state: float, common: dict[str, Any], ends: tuple[Node, Node]) -> Pump:
+        off, lift = state in (LinkState.CLOSED, LinkState.SHUT_BY_TANK), ends[1].head - ends[0].head
         setting = self.project.link(index, LinkValue.SETTING)
         speed = 0.0 if off else setting
         usual = speed or (setting if state == LinkState.SHUT_BY_TANK else self.operation.pump_speed(index))
-        if state == LinkState.SHUT_BY_TANK:
-            self.notes.assume(
-                Text("Pump {pump} stays off, as EPANET has stopped it for a full or empty tank.", pump=common["id"])
-            )
+        if state == LinkState.SHUT_BY_TANK and any(end.is_full or end.is_empty for end in ends):
+            self.named["stopped"].append(common["id"])
         efficiency: Curve | float = self.project.option(Option.EFFICIENCY) / 100
         if number := int(self.project.link(index, LinkValue.EFFICIENCY_CURVE)):
             points = [(q * self.flow, percent / 100) for q, percent in self.project.curve(number)]
@@ -177,29 +196,22 @@ class _Reader:
             points = [(q * self.flow, h * self.length) for q, h in self.project.curve(number)]
             curve = HeadCurve.as_epanet(points)
             if len(points) > 1 and points[0][0] > 0:
-                text = Text(
-                    "The curve of pump {pump} has its first point at {flow:flow}. As in EPANET, it gives no more head "
-                    "than {head:length} at lower flows.",
-                    pump=common["id"],
-                    flow=points[0][0],
-                    head=points[0][1],
-                )
-                self.notes.assume(text)
+                self.named["level"].append(common["id"])
         elif speed > 0 and lift > 0 and common["flow"] > _TRICKLE:
             curve = HeadCurve.from_duty(common["flow"] / speed, lift / speed**2)
-            self.notes.assume(
-                Text(
-                    "Pump {pump} has a constant power and no curve. It is given one through its duty point, with a third "
-                    "more head at shut-off.",
-                    pump=common["id"],
-                )
-            )
-        elif speed > 0:
+            self.named["powered"].append(common["id"])
+            if shaft_power(common["flow"], lift, 1.0) > 1.1 * speed**3 * self._stated_power(common["id"]):
+                self.named["overpowered"].append(common["id"])
+        elif speed > 0 or state == LinkState.SHUT_BY_TANK:
             speed = 0.0
-            self.notes.warn(
-                Text("Pump {pump} has a constant power but delivers nothing, and is taken as off.", pump=common["id"])
-            )
+            self.named["idle"] += [] if common["id"] in self.named["stopped"] else [common["id"]]
         return Pump(**common, curve=curve, speed=speed, usual_speed=usual, efficiency=efficiency)
+
+    def _stated_power(self, pump: str) -> float:
+        """The engine converts its own copy, in each release differently."""
+        line = next(e for e in with_keyword_pumps(self.project.file).entries("PUMPS") if e.tokens[0] == pump)
+        stated = [line.number(i + 1) for i in range(3, len(line.tokens), 2) if line.word(i).startswith("POWER")]
+        return stated[-1] * self.project.units["power"].size
 
     def _valve(self, index: int, kind: LinkType, state: float, common: dict[str, Any], start: Node, end: Node) -> Valve:
         """With the law of its kind. One that is closed keeps the setting that it has in service."""
@@ -208,13 +220,22 @@ class _Reader:
         # The engine gives no setting as 0. A valve with one is only shut by its own law, or by a tank.
         setting = given if given or state == LinkState.ACTIVE else None
         closed = state == LinkState.CLOSED and not (setting and kind in (LinkType.PRV, LinkType.PSV))
+        if kind == LinkType.PCV and setting is not None and setting <= 0:
+            closed, setting, common = True, None, common | {"flow": 0.0}
         if closed and setting is None:
             setting = self.operation.valve_setting(index, common["id"])
         valve = Valve(**common, diameter=diameter, loss=minor, opening=0.0 if closed else 1.0)
         if kind == LinkType.GPV:
             points = [(q * self.flow, h * self.length) for q, h in self.project.curve(int(given))]
             return replace(valve, loss_curve=_from_origin(points))
-        if kind == LinkType.TCV and setting is not None:
+        if kind == LinkType.PCV:
+            number, position = int(self.project.link(index, LinkValue.VALVE_CURVE)), min(setting or 100.0, 100.0)
+            capacity = capacity_curve(self.project.curve(number) if number else ())
+            if minor:  # with no loss to scale, its position does nothing in the engine
+                valve = replace(
+                    valve, loss=minor * (100 / float(capacity(position))) ** 2, trim=trim_from(capacity, position)
+                )
+        elif kind == LinkType.TCV and setting is not None:
             valve = replace(valve, loss=setting)
         elif kind == LinkType.PBV and setting:
             valve = replace(valve, least_drop=setting * self.pressure)
@@ -229,7 +250,11 @@ class _Reader:
         if abs(flow) > NO_FLOW and drop * flow > 0:
             # The drop refines the coefficient, for the engine's rounded constants.
             seen = drop * 2 * GRAVITY * circle_area(diameter) ** 2 / (flow * abs(flow))
-            return replace(valve, loss=seen) if abs(seen - valve.loss) < 0.01 * valve.loss else valve
+            if abs(seen - valve.loss) < 0.01 * valve.loss:
+                return replace(valve, loss=seen)
+            if valve.trim and abs(drop) * abs(1 - valve.loss / seen) > _SLIGHT:
+                self.named["unmoved"].append(valve.id)
+                return replace(valve, loss=seen)
         return valve
 
 

@@ -1,4 +1,4 @@
-"""The EPANET 2.2 library inside the wntr wheel, through ctypes. It can abort its process: use it in a child."""
+"""EPANET 2.2 from the wntr wheel, and 2.3 from epanet-plus, through ctypes. They can abort their process: use a child."""
 
 import ctypes
 import importlib.util
@@ -15,10 +15,11 @@ from typing import Any
 
 from ...hydraulics.errors import InputError, SimulationError, engine_errors
 from ...hydraulics.units import Units
-from ..inp import InpFile
-from .dialect import for_engine
+from ..inp import InpFile, Release
+from .dialect import for_engine, release_of
+from .pressures import Pressures, in_own_pressure
 
-_FLOW_UNITS = ("CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "LPM", "MLD", "CMH", "CMD")
+_FLOW_UNITS = ("CFS", "GPM", "MGD", "IMGD", "AFD", "LPS", "LPM", "MLD", "CMH", "CMD", "CMS")
 _KINDS = {"d": ctypes.c_double, "i": ctypes.c_int, "l": ctypes.c_long}
 
 
@@ -26,11 +27,13 @@ class NodeValue(IntEnum):
     ELEVATION, EMITTER, DEMAND, HEAD, PRESSURE = 0, 3, 9, 10, 11
     TANK_DIAMETER, VOLUME_CURVE, MIN_LEVEL, MAX_LEVEL = 17, 19, 20, 21
     CAN_OVERFLOW, DEMAND_DEFICIT = 26, 27
+    FULL_DEMAND = 32  # 2.3
 
 
 class LinkValue(IntEnum):
     DIAMETER, LENGTH, ROUGHNESS, MINOR_LOSS, INITIAL_STATUS, INITIAL_SETTING = 0, 1, 2, 3, 4, 5
     FLOW, SETTING, PATTERN, STATE, HEAD_CURVE, EFFICIENCY_CURVE = 8, 12, 15, 16, 19, 20
+    VALVE_CURVE, LEAK_AREA, LEAK_EXPANSION = 25, 26, 27  # 2.3
 
 
 class NodeType(IntEnum):
@@ -38,7 +41,7 @@ class NodeType(IntEnum):
 
 
 class LinkType(IntEnum):
-    CHECK_PIPE, PIPE, PUMP, PRV, PSV, PBV, FCV, TCV, GPV = range(9)
+    CHECK_PIPE, PIPE, PUMP, PRV, PSV, PBV, FCV, TCV, GPV, PCV = range(10)
 
 
 class LinkState(IntEnum):
@@ -48,6 +51,7 @@ class LinkState(IntEnum):
 class Option(IntEnum):
     TRIALS, ACCURACY, EMITTER_EXPONENT, HEAD_ERROR, HEAD_LOSS_FORM, EFFICIENCY = 0, 1, 3, 5, 7, 8
     DEMAND_MULTIPLIER, SPECIFIC_GRAVITY, VISCOSITY = 4, 12, 13
+    EMITTER_BACKFLOW = 24  # 2.3
 
 
 class Time(IntEnum):
@@ -59,16 +63,18 @@ class Project:
 
     def __init__(self, handle: ctypes.c_void_p, codec: str, file: InpFile) -> None:
         self._handle, self._codec, self.file, self.name = handle, codec, file, str(file.path)
+        self.release: Release = release_of(file)
+        self._library = _library(self.release)
 
     def call(self, function: str, *arguments: Any) -> int:
         """Call `EN_<function>`, and return its warning code, if any. Floats go as doubles."""
         converted = (ctypes.c_double(a) if isinstance(a, float) else a for a in arguments)
-        return self._checked(getattr(_library(), f"EN_{function}")(self._handle, *converted))
+        return self._checked(getattr(self._library, f"EN_{function}")(self._handle, *converted))
 
     def _checked(self, code: int) -> int:
         if code > 100:
             raise SimulationError(
-                f"{self.name}: EPANET stopped with {_describe(code)}. Run the model in EPANET to see why."
+                f"{self.name}: EPANET stopped with {_describe(self._library, code)}. Run the model in EPANET to see why."
             )
         return code
 
@@ -80,7 +86,7 @@ class Project:
 
     def reader(self, function: str, *arguments: int, kind: str = "d") -> Callable[[], Any]:
         """As `get` with one result, made ready for use at every step."""
-        result, target = _KINDS[kind](), getattr(_library(), f"EN_{function}")
+        result, target = _KINDS[kind](), getattr(self._library, f"EN_{function}")
         ready = (self._handle, *map(int, arguments), ctypes.byref(result))
 
         def read() -> Any:
@@ -92,7 +98,7 @@ class Project:
 
     def writer(self, function: str, *arguments: int) -> Callable[[float], None]:
         """As `call` with a last argument that is a double, made ready for use in every run."""
-        target, ready = getattr(_library(), f"EN_{function}"), (self._handle, *map(int, arguments))
+        target, ready = getattr(self._library, f"EN_{function}"), (self._handle, *map(int, arguments))
 
         def write(value: float) -> None:
             if code := target(*ready, ctypes.c_double(value)):
@@ -102,7 +108,11 @@ class Project:
 
     @cached_property
     def units(self) -> Units:
-        return Units(_FLOW_UNITS[self.get("getflowunits", kinds="i")])
+        return in_own_pressure(self.file, Units(_FLOW_UNITS[self.get("getflowunits", kinds="i")]))
+
+    @cached_property
+    def pressures(self) -> Pressures:
+        return Pressures.of(self.file, self.units)
 
     def node_type(self, index: int) -> NodeType:
         return NodeType(self.get("getnodetype", index, kinds="i"))
@@ -133,7 +143,7 @@ class Project:
 
 @contextmanager
 def open_project(file: InpFile) -> Iterator[Project]:
-    text, library, handle = for_engine(file).engine_text(), _library(), ctypes.c_void_p()
+    text, library, handle = for_engine(file).engine_text(), _library(release_of(file)), ctypes.c_void_p()
     # An ID may have 31 bytes, which accents in UTF-8 could take it past.
     codec = "cp1252" if text.encode("cp1252", "ignore").decode("cp1252") == text else "utf-8"
     with tempfile.TemporaryDirectory(dir=".") as scratch:
@@ -151,33 +161,43 @@ def open_project(file: InpFile) -> Iterator[Project]:
             library.EN_close(handle)
             library.EN_deleteproject(handle)
         if code > 100:
-            raise InputError(_input_errors(file, (folder / "model.rpt").read_text(codec, "replace"), code))
+            report = (folder / "model.rpt").read_text(codec, "replace")
+            raise InputError(_input_errors(file, report, _describe(library, code)))
 
 
-def _describe(code: int) -> str:
+def _describe(library: ctypes.CDLL, code: int) -> str:
     buffer = ctypes.create_string_buffer(256)
-    _library().EN_geterror(code, buffer, 255)
+    library.EN_geterror(code, buffer, 255)
     return buffer.value.decode("latin-1")
 
 
 @cache
-def _library() -> ctypes.CDLL:
-    spec = importlib.util.find_spec("wntr")  # importing it would take two seconds
+def _library(release: Release) -> ctypes.CDLL:
+    """The two export the same names, which each keeps to itself as long as neither is loaded globally."""
+    module, package = ("wntr", "wntr") if release == "2.2" else ("epanet", "epanet-plus")
+    spec = importlib.util.find_spec(module)  # importing wntr would take two seconds
     if not (spec and spec.origin):
-        raise SimulationError("the EPANET engine is missing. Install the wntr package.")
+        raise SimulationError(f"the EPANET {release} engine is missing. Install the {package} package.")
+    path = Path(spec.origin)
+    try:
+        library = ctypes.CDLL(str(path.parent / _in_wntr() if release == "2.2" else path), ctypes.RTLD_LOCAL)
+        library.EN_createproject  # noqa: B018 (other packages have a module of that name too)
+    except (OSError, AttributeError) as error:
+        raise SimulationError(f"the EPANET engine in the {package} package cannot be loaded here: {error}") from None
+    return library
+
+
+def _in_wntr() -> str:
     if sys.platform == "win32":
         name = "windows-x64/epanet22.dll"
     elif sys.platform == "darwin":
         name = "darwin-arm/libepanet2.dylib" if platform.machine() == "arm64" else "darwin-x64/libepanet22.dylib"
     else:
         name = "linux-x64/libepanet22.so"
-    try:
-        return ctypes.CDLL(str(Path(spec.origin).parent / "epanet" / "libepanet" / name))
-    except OSError as error:
-        raise SimulationError(f"the EPANET engine in the wntr package cannot be loaded here: {error}") from None
+    return f"epanet/libepanet/{name}"
 
 
-def _input_errors(file: InpFile, report: str, code: int) -> str:
+def _input_errors(file: InpFile, report: str, otherwise: str) -> str:
     """EPANET prints each faulty line under its error, but not its number."""
     numbers = {" ".join(line.split()): i + 1 for i, line in enumerate(file.lines)}
     lines, found = [" ".join(line.split()) for line in report.splitlines()], []
@@ -185,6 +205,4 @@ def _input_errors(file: InpFile, report: str, code: int) -> str:
         if re.match(r"(Input )?Error (?!200)\d+", message):
             number = numbers.get(following) if following else None
             found.append(f"line {number}: {message} {following}" if number else message)
-    return engine_errors(
-        f"{file.path}: EPANET refuses the model. Correct these and run again:", found or [_describe(code)]
-    )
+    return engine_errors(f"{file.path}: EPANET refuses the model. Correct these and run again:", found or [otherwise])

@@ -13,8 +13,12 @@ from ...hydraulics.notes import Notes, Text
 from ...hydraulics.units import Units
 from ...transient.network import Network
 from ..inp import InpFile
+from .additions import note_left_out, with_own_demand_laws
+from .coverage import COVERAGE
+from .dialect import note_dialect
 from .elements import read_network
 from .library import LinkValue, Option, Project, Time, open_project
+from .pressures import note_overruled_unit
 
 T = TypeVar("T")
 _LOOK_AHEAD = 100_000  # links × steps
@@ -38,7 +42,8 @@ class EpanetModel:
 
 def open_epanet(file: InpFile, executor: Executor, time: float = 0.0) -> EpanetModel:
     """`time` is in seconds from the start of the model's simulation."""
-    return EpanetModel(file, *in_child(executor, _read, file, time))
+    units, network, notes = in_child(executor, _read, file, time)
+    return EpanetModel(file, units, with_own_demand_laws(network, file, time, notes), notes)
 
 
 def in_child(executor: Executor, read: Callable[..., T], file: InpFile, *arguments: Any) -> T:
@@ -50,6 +55,14 @@ def in_child(executor: Executor, read: Callable[..., T], file: InpFile, *argumen
             f"{file.path}: EPANET crashed while reading the model. A malformed [TIMES] line is the usual cause: "
             "check that section, or save the file again from EPANET."
         ) from None
+
+
+def note_reading(file: InpFile, units: Units, notes: Notes) -> None:
+    """Where a model that the engine has accepted is not taken as it is written."""
+    COVERAGE.note_unknown(file, notes)
+    note_dialect(file, notes)
+    note_overruled_unit(file, units, notes)
+    note_left_out(file, notes)
 
 
 def steady_network(project: Project, time: float = 0.0) -> tuple[Units, Network, Notes]:
@@ -69,6 +82,7 @@ def steady_network(project: Project, time: float = 0.0) -> tuple[Units, Network,
 def _read(file: InpFile, time: float) -> tuple[Units, Network, Notes]:
     with open_project(file) as project:
         units, network, notes = steady_network(project, time)
+        note_reading(file, units, notes)
         idle = [pump.id for pump in network.pumps if not pump.running]
         if idle:
             text = Text("{pumps:Pump|Pumps} {pumps} {pumps:is|are} off at that time.", pumps=idle)

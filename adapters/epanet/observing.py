@@ -10,21 +10,27 @@ import numpy as np
 from ...hydraulics.constants import HOUR
 from ...hydraulics.curves import Floats
 from ...hydraulics.errors import SimulationError
+from ...hydraulics.units import Units
 from ..inp import InpFile
 from ..measured import Frame, Series, SteadyTest
 from .library import LinkValue, NodeType, NodeValue, Option, Time, open_project
+from .pressures import as_reported
 
 _LINK_VALUES = {
     "roughness": LinkValue.ROUGHNESS,
     "minor_loss": LinkValue.MINOR_LOSS,
     "valve_setting": LinkValue.INITIAL_SETTING,
+    "leakage_area": LinkValue.LEAK_AREA,
+    "leakage_expansion": LinkValue.LEAK_EXPANSION,
 }
 _LEAST = 1e-12  # the library refuses a loss or a roughness of 0
+_TAP_DEPTH = 300.0  # m
 
 
 @dataclass(frozen=True)
 class Outline:
     frame: Frame
+    units: Units
     duration: float
     nodes: list[str]
     links: list[str]
@@ -44,7 +50,13 @@ def outline(file: InpFile) -> Outline:
     with open_project(file) as project:
         units = project.units
         clock, duration = (project.get("gettimeparam", which, kinds="l") for which in (Time.START_CLOCK, Time.DURATION))
-        return Outline(Frame("EPANET", units, None, clock), duration, project.ids("node"), project.ids("link"))
+        frame = Frame("EPANET", as_reported(file, units), None, clock)
+        return Outline(frame, units, duration, project.ids("node"), project.ids("link"))
+
+
+def is_pressure_driven(file: InpFile) -> bool:
+    models = [e.word(2) for e in file.entries("OPTIONS") if e.word(0).startswith("DEMA") and e.word(1) == "MODEL"]
+    return bool(models) and models[-1].startswith("PDA")
 
 
 def observe_epanet(job: Observing, amounts: list[float], series: tuple[Series, ...]) -> Floats:
@@ -71,17 +83,26 @@ class _Gauge:
 class _Session:
     def __init__(self, job: Observing) -> None:
         self.job, self.stack = job, ExitStack()
-        self.project = project = self.stack.enter_context(open_project(job.file))
+        tested = sorted({condition.id for test in job.tests for condition in test})
+        taps = {name: f"~tap{i}" for i, name in enumerate(tested)} if is_pressure_driven(job.file) else {}
+        self.project = project = self.stack.enter_context(open_project(_with_taps(job.file, taps)))
         self.gauges: dict[tuple[str, str], _Gauge] = {}
         self.nodes, self.links = (
             {name: i + 1 for i, name in enumerate(project.ids(kind))} for kind in ("node", "link")
         )
         self.writers = [self._writer(*handle) for handle in job.handles]
         self.held = [math.nan] * len(job.handles)
-        self.drawn: dict[str, int] = {}
-        for name in {condition.id for test in job.tests for condition in test}:
-            project.call("adddemand", self.nodes[name], 0.0, b"", b"")  # with no pattern
-            self.drawn[name] = project.get("getnumdemands", self.nodes[name], kinds="i")
+        self.drawn: dict[str, Callable[[float], None]] = {}
+        if tested:  # 2.3 would give a demand with no pattern the default one
+            project.call("addpattern", steady := b"~steady")
+            for name in tested:
+                project.call("adddemand", node := self.nodes[taps.get(name, name)], 0.0, steady, b"")
+                self.drawn[name] = project.writer("setbasedemand", node, project.get("getnumdemands", node, kinds="i"))
+        for name, tap in taps.items():
+            depth = _TAP_DEPTH + project.get("getdemandmodel", kinds="iddd")[2] * project.pressures.general.head
+            level = project.node(self.nodes[name], NodeValue.ELEVATION) - depth / project.units["length"].size
+            project.call("setnodevalue", self.nodes[tap], NodeValue.ELEVATION, level)
+        self.leaks = project.release == "2.3" and bool(job.file.entries("LEAKAGE"))
 
     def set(self, amounts: list[float]) -> None:
         for i, (amount, write) in enumerate(zip(amounts, self.writers, strict=True)):
@@ -95,6 +116,8 @@ class _Session:
         if target == "emitter":
             return self.project.writer("setnodevalue", self.nodes[name], NodeValue.EMITTER)
         write = self.project.writer("setlinkvalue", self.links[name], _LINK_VALUES[target])
+        if target.startswith("leakage"):
+            return lambda amount: _set_leakage(write, amount)
         return lambda amount: write(amount if amount > _LEAST else _LEAST)
 
     def observe(self, series: tuple[Series, ...]) -> Floats:
@@ -133,10 +156,12 @@ class _Session:
 
     def _run(self, readers: list[Callable[[], float]], until: float, test: SteadyTest) -> tuple[Floats, Floats]:
         project = self.project
-        for name, category in self.drawn.items():
+        for name, draw in self.drawn.items():
             flow = sum(c.value if c.quantity == "demand" else -c.value for c in test if c.id == name)
             unit = project.units["flow"].size * project.option(Option.DEMAND_MULTIPLIER)
-            project.call("setbasedemand", self.nodes[name], category, flow / unit)
+            draw(flow / unit)
+        if self.leaks:  # or the run would start from the leaks' flows of the one before, and depend on it
+            _set_leakage(project.writer("setlinkvalue", 1, LinkValue.LEAK_AREA), project.link(1, LinkValue.LEAK_AREA))
         solve, advance = project.reader("runH", kind="l"), project.reader("nextH", kind="l")
         project.call("initH", 10)
         times, samples = [], []
@@ -149,6 +174,19 @@ class _Session:
                 raise SimulationError(
                     f"{project.name}: EPANET could not balance the network at {times[-1] / HOUR:.2f} h."
                 )
+
+
+def _with_taps(file: InpFile, taps: dict[str, str]) -> InpFile:
+    """A measured flow is drawn in full. So in a pressure-driven model it leaves by a junction of its own, far below."""
+    valves = [(tap, name, tap, "300", "TCV", "1") for name, tap in taps.items()]
+    added = file.with_entries("JUNCTIONS", [(tap, "0") for tap in taps.values()], apart=True)
+    return added.with_entries("VALVES", valves, apart=True)
+
+
+def _set_leakage(write: Callable[[float], None], amount: float) -> None:
+    """The library passes over a small change. After any other it sets all leaks up afresh."""
+    write(amount + 1)
+    write(amount)
 
 
 _open: list[_Session] = []

@@ -3,25 +3,37 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from ...hydraulics.constants import GRAVITY
 from ...hydraulics.units import Units
 from ..cells import Cell
 from ..inp import Entry, InpFile
+from .dialect import with_keyword_pumps
+from .pressures import Pressures
 
-TARGETS = ("roughness", "minor_loss", "demand", "emitter", "valve_setting", "pump_wear")
+TARGETS = (
+    "roughness",
+    "minor_loss",
+    "demand",
+    "emitter",
+    "valve_setting",
+    "pump_wear",
+    "leakage_area",
+    "leakage_expansion",
+)
+_LEAKAGE = {"leakage_area": 1, "leakage_expansion": 2}
 _STATUSES = ("OPEN", "CLOSED", "CV")
 
 
 def members(file: InpFile, target: str) -> dict[str, Entry]:
     """The elements that can have such a value, each with its line."""
     if target == "pump_wear":
-        return {name: entry for name, entry in _by_id(file, "PUMPS").items() if _curve_position(entry)}
+        pumps = _by_id(with_keyword_pumps(file), "PUMPS")
+        return {name: entry for name, entry in pumps.items() if _curve_position(entry)}
     if target == "valve_setting":  # one that is fixed open or closed has none
         fixed = {name for name, entry in _by_id(file, "STATUS").items() if entry.word(1) in _STATUSES}
         return {name: e for name, e in _by_id(file, "VALVES").items() if e.word(4) != "GPV" and name not in fixed}
     if target == "minor_loss":
         return _by_id(file, "PIPES") | _by_id(file, "VALVES")
-    return _by_id(file, "PIPES" if target == "roughness" else "JUNCTIONS")
+    return _by_id(file, "PIPES" if target in ("roughness", *_LEAKAGE) else "JUNCTIONS")
 
 
 def with_places(file: InpFile, target: str, names: Collection[str]) -> InpFile:
@@ -37,7 +49,10 @@ def with_places(file: InpFile, target: str, names: Collection[str]) -> InpFile:
     if target == "emitter":
         present = _by_id(file, "EMITTERS")
         return file.with_entries("EMITTERS", [(name, "0") for name in names if name not in present])
-    return _with_own_curves(file, names) if target == "pump_wear" else file
+    if target in _LEAKAGE:  # after the pipes, wherever the model has a section of that name
+        present = _by_id(file, "LEAKAGE")
+        return file.with_entries("LEAKAGE", [(name, "0", "0") for name in names if name not in present], apart=True)
+    return _with_own_curves(with_keyword_pumps(file), names) if target == "pump_wear" else file
 
 
 def cells_by_id(file: InpFile, units: Units, target: str) -> dict[str, list[Cell]]:
@@ -45,8 +60,7 @@ def cells_by_id(file: InpFile, units: Units, target: str) -> dict[str, list[Cell
         return Cell(entry.line, position, entry.number(position), size, handle=(target, name, which))
 
     options, entries, flow = file.entries("OPTIONS"), members(file, target), units["flow"].size * 1e3
-    in_kpa = not units.us and any((e.word(0), e.word(1)) == ("PRESSURE", "KPA") for e in options)
-    pressure = 1 / GRAVITY if in_kpa else units["pressure"].size
+    pressures = Pressures.of(file, units)
     if target == "roughness":
         size = units["length"].size if file.option("HEADL").startswith("D-W") else 1.0
         return {name: [cell(name, entry, 5, size)] for name, entry in entries.items()}
@@ -54,11 +68,16 @@ def cells_by_id(file: InpFile, units: Units, target: str) -> dict[str, list[Cell
         return {name: [cell(name, entry, 6)] for name, entry in entries.items()}
     if target == "emitter":
         exponent = next((e.number(2) for e in reversed(options) if e.word(0).startswith("EMIT") and e.number(2)), 0.5)
-        return {name: [cell(name, e, 1, flow / pressure**exponent)] for name, e in _by_id(file, "EMITTERS").items()}
+        size = flow / pressures.emitters.water**exponent
+        return {name: [cell(name, entry, 1, size)] for name, entry in _by_id(file, "EMITTERS").items()}
+    if target in _LEAKAGE:  # for each 100 of the model's units of length
+        size = 1 / units["length"].size
+        return {name: [cell(name, entry, _LEAKAGE[target], size)] for name, entry in _by_id(file, "LEAKAGE").items()}
     if target == "valve_setting":
         status = {name: entry for name, entry in _by_id(file, "STATUS").items() if entry.word(1) != "ACTIVE"}
         places = {name: (status[name], 1) if name in status else (entry, 5) for name, entry in entries.items()}
-        sizes = {name: {"FCV": flow, "TCV": 1.0}.get(entry.word(4), pressure) for name, entry in entries.items()}
+        others = {"FCV": flow, "TCV": 1.0, "PCV": 1.0}
+        sizes = {name: others.get(entry.word(4), pressures.general.water) for name, entry in entries.items()}
         return {name: [cell(name, *places[name], sizes[name])] for name in entries}
     if target == "pump_wear":
         points = _grouped(file, "CURVES")

@@ -25,6 +25,7 @@ class Page:
     notes: Notes
     sections: Sequence[Section]
     checksums: Mapping[str, str]
+    engine: str | None = None
 
 
 def render_page(page: Page, units: Units, language: str = "en") -> str:
@@ -50,7 +51,7 @@ def render_page(page: Page, units: Units, language: str = "en") -> str:
         warnings=_grouped(page.notes.warnings, page.notes.warnings),
         assumptions=_grouped(page.notes.assumptions, [assumption.text for assumption in page.notes.assumptions]),
         sections=sections,
-        versions={name: version(name) for name in ("ariete", "swmm-toolkit", "wntr", "numba")},
+        versions={name: version(name) for name in ("ariete", "swmm-toolkit", "wntr", "epanet-plus", "numba")},
         style=_read(_HERE / "page.css"),
         scripts=[_plotly(), *(_read(_HERE / name) for name in ("charts.js", "map.js", "tables.js", "folds.js"))],
     )
@@ -92,6 +93,7 @@ _WORDS = {
     "assumptions": Text("Assumptions to confirm"),
     "assumption": Text("Assumption"),
     "key": Text("Study key that changes it"),
+    "engine": Text("Engine"),
     "sources": Text("Versions and inputs"),
     "pass": Text("Passes"),
     "fail": Text("Fails"),

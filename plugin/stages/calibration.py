@@ -113,6 +113,7 @@ def _digest(subject: Subject, revision: int) -> str:
         [[(condition.id, condition.quantity, condition.value) for condition in test] for test in subject.tests],
         subject.state(),
         *([revision] if revision else []),  # journals were first written with no revision
+        *([version("epanet-plus")] if subject.context.engine == "EPANET 2.3" else []),
     ]
     return hashlib.sha256(ascii(parts).encode()).hexdigest()
 

@@ -1,5 +1,6 @@
 """Turns the `[surge]` table into cases to simulate."""
 
+from ...assessment.departures import checked_against_engine
 from ...assessment.equipment import Equipment, equip
 from ...assessment.surge import Case, power_failure
 from ...hydraulics.constants import HOUR
@@ -21,7 +22,7 @@ def surge_cases(context: Context, table: SurgeTable) -> list[Case]:
     cases, dry = [], []
     for key, scenario in keyed or [("surge", ScenarioTable(name="main"))]:
         hours = table.at_time_h if scenario.at_time_h is None else scenario.at_time_h
-        if (network := context.network(scaled(hours, HOUR))).pipes:
+        if (network := _handed_over(context, scaled(hours, HOUR))).pipes:
             cases.append(surge_case(context, network, table, scenario, key))
         else:
             dry.append(scenario.name)
@@ -36,6 +37,15 @@ def surge_cases(context: Context, table: SurgeTable) -> list[Case]:
     if any([pipe.id for pipe in case.network.pipes] != [pipe.id for pipe in cases[0].network.pipes] for case in cases):
         raise SettingError("surge.scenarios: different pipes run full at their times. Make a study of each at_time_h.")
     return cases
+
+
+def _handed_over(context: Context, time: float | None) -> Network:
+    network = context.network(time)
+    if context.file.engine != "EPANET" or not network.pipes:
+        return network
+    if time not in context.compared or context.compared[time][0] is not network:
+        context.compared[time] = network, checked_against_engine(network, context.notes)
+    return context.compared[time][1]
 
 
 def surge_case(context: Context, network: Network, table: SurgeTable, scenario: ScenarioTable, key: str) -> Case:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ...adapters.epanet.dialect import release_of
 from ...adapters.epanet.model import open_epanet
 from ...adapters.inp import InpFile
 from ...adapters.swmm.files import companions
@@ -44,9 +45,16 @@ class Context:
     verdict: Verdict | None = None
     swmm_runs: dict[str, SwmmRun] = field(default_factory=dict)
     """By name, those that the results stand on."""
+    compared: dict[float | None, tuple[Network, Network]] = field(default_factory=dict)
+    """By time: an EPANET steady state, and what the surge solver gets for it."""
     _swmm: SwmmModel | None = None
     _run: tuple[InpFile, SwmmRun] | None = None
     _networks: dict[float | None, tuple[InpFile, Network]] = field(default_factory=dict)
+
+    @property
+    def engine(self) -> str:
+        """That runs the model, with its release."""
+        return "SWMM 5.2" if self.file.engine == "SWMM" else f"EPANET {release_of(self.file)}"
 
     def swmm(self) -> SwmmModel:
         if self._swmm is None or self._swmm.file is not self.file:

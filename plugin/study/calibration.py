@@ -35,6 +35,8 @@ TargetName = Literal[
     "emitter",
     "valve_setting",
     "pump_wear",
+    "leakage_area",
+    "leakage_expansion",
     "wave_speed_m_s",
     "inertia_kg_m2",
     "friction_multiplier",

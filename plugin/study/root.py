@@ -23,6 +23,8 @@ class Study(Table):
     """The SWMM or EPANET file. Like every path, it is relative to the study."""
     encoding: str | None = None
     """Of the model and the tables, where they have no byte-order mark. Default: UTF-8, else Windows-1252."""
+    epanet: Literal["2.2", "2.3"] | None = None
+    """The release that runs an EPANET model. Default: 2.3 if the file has anything that only 2.3 reads, else 2.2."""
     crs: str | None = None
     """The coordinate system of the model, such as "EPSG:3763", for GIS output."""
     language: Literal["en", "pt"] = "en"

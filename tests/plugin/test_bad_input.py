@@ -31,8 +31,7 @@ SWMM = (SAMPLES / "canelas-swmm.inp").read_text("utf-8")
         (b"\x06\x09<EPANET2>\x03\x00\x00\x00\x01", "File > Export > Network"),
         (b"\n  EPA STORM WATER MANAGEMENT MODEL - VERSION 5.2\n", "report, not a model"),
         (CANELAS.replace("STATION  OUTLET", "STATON  OUTLET").encode(), r"line \d+: Error 203.*STATON"),
-        (CANELAS.replace("[END]", "[LEAKAGE]\nMAIN 1 0.5").encode(), "only EPANET 2.3"),
-        (CANELAS.replace("[END]", "[VALVES]\nV WELL STATION 100 PCV 50").encode(), "PCV"),
+        (CANELAS.replace("[END]", "[LEAKAGE]\nMAIM 1 0.5").encode(), r"line \d+: Error 203.*MAIM"),
         (SWMM.replace("SAG      BEND", "SAG      BEN").encode(), r"ERROR 209.*BEN at line \d+"),
     ],
 )

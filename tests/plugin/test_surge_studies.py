@@ -7,6 +7,8 @@ import pytest
 from models import epanet, surge
 from places import SAMPLES, WNTR_MODELS
 
+from ariete.plugin import run
+
 CANELAS = SAMPLES / "canelas.inp"
 PROFILE = [[0, 0.55], [0.1, 3.6], [31, 2.6], [637, 5.5], [841, 6.61]]
 PUMP = {"P1": {"speed_rpm": 1436, "pd2_n_m2": 12}}
@@ -192,7 +194,8 @@ def test_the_guessed_level_of_a_pipe_at_a_reservoir_is_listed_until_a_profile_re
 
 @pytest.mark.parametrize(("option", "warned"), [("BACKFLOW ALLOWED NO", True), ("BACKFLOW ALLOWED YES", False)])
 def test_a_ban_on_backflow_that_the_engine_cannot_keep_is_told(option, warned, tmp_path):
-    results = surge(line(tmp_path, emitters="J 0.5", options=option), duration_s=1, events=[])
+    model = line(tmp_path, emitters="J 0.5", options=option)
+    results = run({"model": model, "epanet": "2.2", "surge": {"duration_s": 1, "events": []}})
     assert any("backflow" in warning for warning in results.warnings) == warned
 
 

@@ -6,11 +6,13 @@ from functools import cached_property
 from typing import Any
 
 from ....adapters.cells import Group, amounts, with_amounts
-from ....adapters.epanet.model import in_child
-from ....adapters.epanet.observing import Observing, observe_epanet, outline
+from ....adapters.epanet.dialect import release_of
+from ....adapters.epanet.model import in_child, note_reading
+from ....adapters.epanet.observing import Observing, is_pressure_driven, observe_epanet, outline
 from ....adapters.epanet.parameters import TARGETS, cells_by_id, members, with_places
 from ....calibration.problem import Target, Values
 from ....execution.shared import Shared
+from ....hydraulics.errors import SettingError
 from ...study.calibration import ParameterTable
 from ...study.ids import Ids
 from ..context import Context
@@ -23,6 +25,8 @@ _KINDS = {
     "emitter": "junction",
     "valve_setting": "valve that has a setting",
     "pump_wear": "pump with a head curve",
+    "leakage_area": "pipe",
+    "leakage_expansion": "pipe",
 }
 
 
@@ -36,7 +40,11 @@ class EpanetSubject(Subject):
         super().__init__(context, parameters)
         file = context.file
         model = in_child(context.executor, outline, file)
-        self.frame, self.duration, context.units = model.frame, model.duration, model.frame.units
+        self.frame, self.duration, context.units = model.frame, model.duration, model.units
+        note_reading(file, model.units, context.notes)
+        for key, parameter in self.keyed:
+            if parameter.target.startswith("leakage") and release_of(file) == "2.2":
+                raise SettingError(f'{key}.target: EPANET 2.2 has no pipe leakage. Set epanet = "2.3".')
         self.nodes, self.links = Ids.of("node", model.nodes, file), Ids.of("link", model.links, file)
         self.settable = dict.fromkeys(("demand", "inflow"), Ids.of("junction", members(file, "demand"), file))
         chosen = [self.chosen(_KINDS[p.target], members(file, p.target), p, key) for key, p in self.keyed]
@@ -52,6 +60,10 @@ class EpanetSubject(Subject):
             group, initial = self.group((cell for name in names for cell in cells.get(name, ())), meaning, key)
             self.groups.append(replace(group, mode="share-lost") if wear else group)
             self.initials.append(0.0 if wear else initial)
+
+    def state(self) -> str:
+        """Journals were first written with a test's flow cut back like any other demand."""
+        return "tests drawn in full" if self.tests and is_pressure_driven(self.file) else ""
 
     @cached_property
     def _shared(self) -> tuple[Shared, Shared]:

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from ....adapters.cells import as_written
+from ....adapters.epanet.pressures import as_reported
 from ....adapters.measured import Frame
 from ....adapters.swmm.losses import conduit_losses, with_losses
 from ....assessment.surge import Case
@@ -49,7 +50,7 @@ class _Slot:
 class SurgeSubject(Subject):
     targets = ("wave_speed_m_s", "inertia_kg_m2", "friction_multiplier", *_CREEP, *_IN_EVENTS)
     level_accuracy = 0.1
-    revision = 1
+    revision = 2
     observe = staticmethod(observe_surge)  # pyright: ignore[reportAssignmentType]
 
     def __init__(self, context: Context, parameters: Sequence[ParameterTable]) -> None:
@@ -67,7 +68,8 @@ class SurgeSubject(Subject):
             )
         self.network = network = self._case(table).network
         context.units, self.document = self._trials.units, table.model_dump(exclude_unset=True)
-        self.frame, self.duration, self.settable = Frame("EPANET", context.units), table.duration_s or math.inf, {}
+        units = as_reported(context.file, context.units) if context.file.engine == "EPANET" else context.units
+        self.frame, self.duration, self.settable = Frame("EPANET", units), table.duration_s or math.inf, {}
         self.nodes = Ids.of("node in the surge run", network.node, context.file)
         self.links = Ids.of(
             "pump or valve in the surge run", (link.id for link in network.pumps + network.valves), context.file
