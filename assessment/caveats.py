@@ -34,7 +34,7 @@ def describe(caveat: Caveat, duration: float) -> Text:
     match caveat:
         case TankDrained():
             return Text(
-                "Tank {tank} falls below its lowest level, to {level:length}, where EPANET would shut it off.",
+                "Tank {tank} falls below its lowest level, to {level:level}, where EPANET would shut it off.",
                 tank=caveat.tank,
                 level=caveat.level,
             )

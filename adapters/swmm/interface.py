@@ -41,7 +41,7 @@ def renumbered_rdii(data: bytes, old: Numbering, new: Numbering) -> bytes:
     try:
         (count,) = struct.unpack_from("<i", data, first - _WORD) if is_binary_rdii(data) else (0,)
         index = {name: i for i, name in enumerate(new.nodes)}
-        nodes = [index[old.nodes[i]] for i in struct.unpack_from(f"<{count}i", data, first)]
+        nodes = [index[old.nodes[int(i)]] for i in struct.unpack_from(f"<{count}i", data, first)]
     except (struct.error, IndexError):
         return data
     return data[:first] + struct.pack(f"<{count}i", *nodes) + data[first + count * _WORD :]

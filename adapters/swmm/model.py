@@ -198,7 +198,7 @@ class SwmmModel:
 def open_swmm(file: InpFile, executor: Executor) -> SwmmModel:
     notes = Notes()
     try:
-        model = SwmmModel(file, *executor.call(_describe, file, working_copy(file, notes)), notes)
+        model = replace(executor.call(_describe, file, working_copy(file, notes)), file=file, notes=notes)
     except CrashError:
         raise InputError(
             f"{file.path}: SWMM crashed while reading the model. Open and save it again in SWMM."
@@ -211,8 +211,7 @@ def open_swmm(file: InpFile, executor: Executor) -> SwmmModel:
     return model
 
 
-def _describe(file: InpFile, copy: WorkingCopy) -> tuple[Any, ...]:
-    """The fields of a `SwmmModel` between its file and its notes."""
+def _describe(file: InpFile, copy: WorkingCopy) -> SwmmModel:
     from swmm.toolkit import solver
 
     engine: Any = solver
@@ -236,7 +235,7 @@ def _describe(file: InpFile, copy: WorkingCopy) -> tuple[Any, ...]:
     given = [entry.number(1) for entry in file.entries("OPTION") if entry.word(0).startswith("MIN_SURFAREA")]
     least_area = (given[-1] * units["area"].size if given else 0.0) or _LEAST_AREA
     periods = (finish - begin).total_seconds(), max((reported - begin).total_seconds(), 0.0)
-    return units, begin, *periods, least_area, nodes, links, shafts
+    return SwmmModel(file, units, begin, *periods, least_area, nodes, links, shafts, Notes())
 
 
 def _nodes(engine: Any, file: InpFile, units: Units) -> dict[str, SwmmNode]:

@@ -126,7 +126,7 @@ def _tassinari_doubt(main: Main, pipes: list[Pipe], speed: float, rises: Floats)
     if not slowest < speed < fastest:
         return Text("the velocity is outside {least:velocity} to {most:velocity}", least=slowest, most=fastest)
     if not lowest < main.head < highest:
-        return Text("the head is outside {least:length} to {most:length}", least=lowest, most=highest)
+        return Text("the head is outside {least:level} to {most:level}", least=lowest, most=highest)
     # Concrete and asbestos cement have a modulus between those of GRP and iron.
     if any(pipe.wall and (pipe.wall.plastic or 20e9 < pipe.wall.modulus < 60e9) for pipe in pipes):
         return Text("it is for iron, steel and GRP")

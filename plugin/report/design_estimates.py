@@ -58,7 +58,7 @@ def estimate_blocks(check: MainCheck, detail: Detail) -> list[Block]:
         (row[0], None, None, row[3], *[None] * (len(row) - 4)) if m.doubt and min(m.rise, m.drop) < 0 else row
         for row, m in zip(rows, estimates.methods, strict=True)
     ]
-    tanks = [CHAINAGE, Column("level", Text("Water level"), "length"), Column("volume", Text("Volume"), "volume")]
+    tanks = [CHAINAGE, Column("level", Text("Water level"), "level"), Column("volume", Text("Volume"), "volume")]
     return [
         Text("{first} {second}", first=timing, second=verdict),
         Chart(Text("Quick surge estimates ({name})", name=name), DISTANCE, LEVEL, _traces(check, estimates)),

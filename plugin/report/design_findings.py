@@ -28,7 +28,7 @@ def describe(check: MainCheck) -> Text:
     if not check.pumps:
         start, end = main.levels
         return Text(
-            "{flow:flow} falls from level {start:length} to {end:length} through {through}.",
+            "{flow:flow} falls from level {start:level} to {end:level} through {through}.",
             flow=main.flow,
             start=start,
             end=end,

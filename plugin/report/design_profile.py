@@ -65,7 +65,7 @@ def profile_blocks(check: MainCheck) -> list[Block]:
     columns = [
         Column("kind", Text("Fitting")),
         CHAINAGE,
-        Column("level", LEVEL.title, "length"),
+        Column("level", LEVEL.title, "level"),
         DIAMETER,
         Column("why", Text("Reason")),
     ]

@@ -37,7 +37,7 @@ def pipe_blocks(
             Text("Surge pressures"),
             plan,
             [Colouring("links", LOWEST.name, "low", harmless), Colouring("links", HIGHEST.name)],
-            Layer(nodes, [Column("head_steady_m", Text("Steady head"), "length"), LOWEST, HIGHEST]),
+            Layer(nodes, [Column("head_steady_m", Text("Steady head"), "level"), LOWEST, HIGHEST]),
             Layer(pipes.set_index("pipe"), _PIPE_COLUMNS),
         ),
         Table(

@@ -116,7 +116,7 @@ class Chamber(SiteDevice):
     def floor_at(self, tap: Tap, notes: Notes) -> float:
         if self.floor is None:
             text = Text(
-                "The floor of the {device} is level with the pipe, at {level:length}.",
+                "The floor of the {device} is level with the pipe, at {level:level}.",
                 device=self.label,
                 level=tap.elevation,
             )
