@@ -10,7 +10,7 @@ from ..adapters.swmm.manholes import ManholeLoss
 from ..adapters.swmm.model import SwmmLink, SwmmModel
 from ..hydraulics.notes import Notes, Text
 from .engine_checks import POOR_CONTINUITY
-from .flooding import SPIKE, Flooding
+from .flooding import SPIKE, SPILL, Flooding
 
 _WORSE_CONTINUITY, _RAISED = 0.01, 0.05
 _NOISY, _ASTRAY = 0.05, 0.1
@@ -47,12 +47,14 @@ def note_flood_doubts(flooding: Flooding, notes: Notes) -> None:
         )
         notes.warn(text)
     _note_rims(flooding, notes)
-    if model.routing == "DYNWAVE" and (spiking := nodes.index[nodes["spike"]].tolist()):
+    matters = nodes["manhole"] | (nodes[["flood_before_m3", "flood_after_m3"]].max(axis=1) >= SPILL)
+    if model.routing == "DYNWAVE" and (spiking := nodes.index[nodes["spike"] & matters].tolist()):
         text = Text(
             "At {nodes}, SWMM's peak is a brief spike, over {height:length} above any lasting level, so the rise and any "
-            "small flood there may not be real. Try a shorter ROUTING_STEP, or SURCHARGE_METHOD SLOT.",
+            "small flood there may not be real. Try a shorter ROUTING_STEP{other}.",
             nodes=spiking,
             height=SPIKE,
+            other="" if model.has_slot else Text(", or SURCHARGE_METHOD SLOT"),
         )
         notes.warn(text)
     if model.report_start:

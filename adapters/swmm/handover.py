@@ -4,6 +4,8 @@ SWMM's own state in a main chatters and spikes, so only the water levels, the in
 taken from it. The full-pipe flow is solved again.
 """
 
+from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -62,16 +64,33 @@ def hand_over(model: SwmmModel, run: SwmmRun, time: float | None = None) -> Hand
         if outcome := builder.solve(fresh[0], notes := Notes()):
             solved[fresh[0]] = outcome, notes
     handover = Handover(Network((), viscosity=ENGINE_VISCOSITY))
+    warnings: dict[str, list[tuple[list[str], Text]]] = defaultdict(list)
     for main in trace_mains(model, builder.summits, builder.dry):
         outcome, notes = solved[main]
         pumps = [pump.id for pump in main.pumps]
         if isinstance(outcome, Text):
             handover.skipped |= dict.fromkeys(pumps, outcome)
-            handover.notes.warn(Text("No surge analysis for {pumps}: {reason}", pumps=pumps, reason=outcome))
+            text = Text("No surge analysis for {pumps}: {reason}", pumps=pumps, reason=outcome)
+            warnings[outcome.template].append((pumps, text))
         else:
-            handover.notes.extend(notes)
+            handover.notes.extend(Notes(notes.assumptions))
+            for text in notes.warnings:
+                warnings[text.template].append((pumps, text))
             handover.network = _side_by_side(handover.network, outcome)
+    for alike in warnings.values():
+        _warn_once(alike, handover.notes)
     return handover
+
+
+def _warn_once(alike: list[tuple[list[str], Text]], notes: Notes) -> None:
+    """Of one kind of fault, with the pumps of each main that has it."""
+    (_, first), *others = alike
+    if others:
+        pumps = [name for names, _ in others for name in names]
+        first = Text("{text} The like holds for {pumps}; the assumptions have each.", text=first, pumps=pumps)
+    notes.warn(first)
+    for _, text in others:
+        notes.assume(text)
 
 
 @dataclass
@@ -104,7 +123,9 @@ class _Builder:
         if not any(pump.running for pump in pumps):
             return Text("it never runs in the simulation, and has no curve to give it a flow.")
         try:
-            network, held, unheld = self._balanced(main, pumps, at)
+            network, held, unheld = throttled(
+                main, balance(main_network(self.model, self.run, main, pumps, at, self.summits))
+            )
         except SimulationError as error:
             return Text("{cause}", cause=str(error))
         if self._trim(main, network):
@@ -133,24 +154,23 @@ class _Builder:
         warn_of_oddities(main, network, self.pumps, notes)
         note_stand_ins(self.model, self.run, main, held, unheld, notes)
         # While SWMM's main fills, its pumps have nothing to work against, so its flow is only compared once settled.
-        if (settled := settled_instant(self.run, main, flows)) is not None and (full := self._at(main, flows, settled)):
+        if (settled := settled_instant(self.run, main, flows)) is not None and (
+            full := self._at(main, flows, settled, ())
+        ):
             compare(self.model, self.run, main, full, self.pumps, settled, notes)
         network = with_flap_gates(self.model, network)
         return replace(network, pumps=tuple(_with_curve(network, pump, notes) for pump in network.pumps))
 
-    def _at(self, main: Main, flows: dict[str, Floats], at: int) -> Network | None:
-        """The main, full, with the pumps and levels of one sample."""
+    def _at(self, main: Main, flows: dict[str, Floats], at: int, summits: Collection[str]) -> Network | None:
+        """The main, full, with the pumps and levels of one sample. At `summits` it discharges freely."""
         pumps = pumps_at(self.run, main, self.pumps, flows, at, Notes())
         try:
-            return self._balanced(main, pumps, at)[0]
+            return throttled(main, balance(main_network(self.model, self.run, main, pumps, at, summits)))[0]
         except SimulationError:
             return None
 
-    def _balanced(self, main: Main, pumps: list[Pump], at: int) -> tuple[Network, list[str], list[str]]:
-        return throttled(main, balance(main_network(self.model, self.run, main, pumps, at, self.summits)))
-
     def _delivered(self, main: Main, flows: dict[str, Floats], at: int) -> float:
-        network = self._at(main, flows, at)
+        network = self._at(main, flows, at, self.summits)
         return sum(pump.flow for pump in network.pumps if pump.start in main.wells) if network else 0.0
 
     def _trim(self, main: Main, network: Network) -> bool:

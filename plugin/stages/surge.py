@@ -30,9 +30,10 @@ def run_surge(context: Context, table: SurgeTable) -> StageResult:
     text = Text("{pumps:Pump|Pumps} {pumps} got no surge analysis; the warnings say why.", pumps=list(skipped))
     findings = [Finding("note", text)] if skipped else []
     if not cases:
-        context.notes.warn(
-            Text("There is no surge analysis, as the model has no pressurised main that can be analysed.")
-        )
+        if not skipped:
+            context.notes.warn(
+                Text("There is no surge analysis, as the model has no pressurised main that can be analysed.")
+            )
         return StageResult(findings=findings)
     limits = surge_limits(context, cases[0].network, table)
     context.surge = assessment = assess_surge([_watched(case) for case in cases], limits, context.executor)

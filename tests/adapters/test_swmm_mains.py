@@ -242,3 +242,14 @@ def test_a_difference_from_swmm_names_the_place_and_our_reason(tmp_path):
     assert "the head at A" in said and "slot widens" in said
     results = at_rest(station(tmp_path, **thin))[0]
     assert not any("where SWMM has" in text for text in results.warnings + results.assumptions)
+
+
+def test_pumps_that_are_skipped_for_one_reason_share_one_warning(tmp_path):
+    lifts = {
+        "pumps": "P WELL A C ON | Q WELL X C ON | R WELL Y C ON",
+        "outfalls": "OUT 19.85 FREE | X 9 FREE | Y 9 FREE",
+    }
+    results, _ = at_rest(station(tmp_path, **lifts))
+    (warning,) = [text for text in results.warnings if "No surge analysis" in text]
+    assert "for Q: it discharges at X" in warning and "holds for R" in warning
+    assert "at Y" in results.summary["surge"]["skipped_pumps"]["R"]
