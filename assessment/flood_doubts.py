@@ -10,7 +10,7 @@ from ..adapters.swmm.manholes import ManholeLoss
 from ..adapters.swmm.model import SwmmLink, SwmmModel
 from ..hydraulics.notes import Notes, Text
 from .engine_checks import POOR_CONTINUITY
-from .flooding import SPIKE, SPILL, Flooding
+from .flooding import SPIKE, Flooding
 
 _WORSE_CONTINUITY, _RAISED = 0.01, 0.05
 _NOISY, _ASTRAY = 0.05, 0.1
@@ -47,8 +47,7 @@ def note_flood_doubts(flooding: Flooding, notes: Notes) -> None:
         )
         notes.warn(text)
     _note_rims(flooding, notes)
-    matters = nodes["manhole"] | (nodes[["flood_before_m3", "flood_after_m3"]].max(axis=1) >= SPILL)
-    if model.routing == "DYNWAVE" and (spiking := nodes.index[nodes["spike"] & matters].tolist()):
+    if model.routing == "DYNWAVE" and (spiking := nodes.index[nodes["spike"] & flooding.at_stake].tolist()):
         text = Text(
             "At {nodes}, SWMM's peak is a brief spike, over {height:length} above any lasting level, so the rise and any "
             "small flood there may not be real. Try a shorter ROUTING_STEP{other}.",
@@ -68,7 +67,7 @@ def note_flood_doubts(flooding: Flooding, notes: Notes) -> None:
         text = Text(
             "A negligible loss alone moves the peak level by up to {noise:length}, at {nodes}. The model is "
             "numerically unsteady there: try a shorter ROUTING_STEP.",
-            noise=nodes["noise_m"].max(),
+            noise=nodes.loc[noisy[0], "noise_m"],
             nodes=noisy,
         )
         notes.warn(text)
@@ -102,7 +101,7 @@ def _note_rims(flooding: Flooding, notes: Notes) -> None:
 
 def _over(flooding: Flooding, difference: np.ndarray, limit: float) -> list[str]:
     """The nodes, with the largest difference first."""
-    size, names = np.abs(difference), list(flooding.model.nodes)
+    size, names = np.abs(difference) * flooding.at_stake, list(flooding.model.nodes)
     return [names[i] for i in np.argsort(-size, kind="stable") if size[i] > limit]
 
 

@@ -12,6 +12,7 @@ from ..adapters.swmm.losses import ConduitLosses, conduit_losses, job_with_losse
 from ..adapters.swmm.manholes import ManholeLoss
 from ..adapters.swmm.model import SwmmModel
 from ..adapters.swmm.run import Probe, SwmmRun, run_swmm, swmm_job
+from ..adapters.swmm.tracing import trace_mains
 from ..execution.jobs import Executor
 from ..hydraulics.constants import HOUR
 from ..hydraulics.curves import Floats
@@ -111,9 +112,16 @@ class Flooding:
 
     @property
     def real_rise(self) -> Floats:
-        """By node: the rise in the peak level, or zero where it is within the noise."""
-        rise = self.nodes["rise_m"].to_numpy()
+        """By node: the rise in the peak level; in the lasting level where that is a spike; zero within the noise."""
+        rise = np.where(self.nodes["spike"], self.after.depth_lasting - self.before.depth_lasting, self.nodes["rise_m"])
         return np.where(self.nodes["within_noise"], 0.0, rise) if self.control else rise
+
+    @cached_property
+    def at_stake(self) -> np.ndarray:
+        """By node. A joint in a pumped main chatters, and nothing hangs on its peak unless it floods."""
+        floods = np.maximum(self.before.flood_volume, self.after.flood_volume) >= SPILL
+        joints = {name for main in trace_mains(self.model) for name in main.sealed}
+        return floods | [name not in joints for name in self.model.nodes]
 
     def over_rim(self, run: SwmmRun) -> list[str]:
         """The manholes whose water passes the rim, though the engine counts no flood there."""
