@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,9 @@ from ..hydraulics.access_holes import BENCHING, Benching
 from ..hydraulics.curves import Point
 from ..hydraulics.errors import InputError, suggestion
 from ..hydraulics.notes import Notes
+from .asset_positions import placed
+from .crs import GLOBE, unit_of
+from .table_units import SIZES, unit_name
 from .tables import DataTable, Row, read_table
 from .text import plain_name, read_bytes
 
@@ -18,8 +21,8 @@ _NAMES = {
     "diameter_m": ("diameter_m",),
     "diameter_mm": ("diameter_mm",),
     "benching": ("benching",),
-    "x": ("x", "easting", "longitude"),
-    "y": ("y", "northing", "latitude"),
+    "x": ("x", "x_m", "easting", "easting_m", "longitude"),
+    "y": ("y", "y_m", "northing", "northing_m", "latitude"),
 }
 _LAYER_FILES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3"}
 NARROWEST, WIDEST = 0.1, 30.0
@@ -28,43 +31,84 @@ NARROWEST, WIDEST = 0.1, 30.0
 
 @dataclass(frozen=True)
 class Asset:
-    id: str
+    ids: Mapping[str, str]
+    """By heading, the cells of the columns that are meant for its ID."""
     position: Point | None
     diameter: float | None
     benching: Benching | None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """The same of the columns that have no known meaning, unless the study names the one of IDs."""
 
 
 def read_assets(
     path: Path, headings: Mapping[str, str], layer: str | None, crs: str | None, encoding: str | None, notes: Notes
 ) -> list[Asset]:
-    """`headings` gives the file's own name for a column. Points of a GIS layer are carried to `crs`."""
+    """`headings` gives the file's own name for a column. Points are carried to `crs`."""
     names = _NAMES | {key: (plain_name(heading),) for key, heading in headings.items()}
     if path.suffix.lower() in _LAYER_FILES:
-        table, points = _read_layer(path, layer, crs)
+        table, points, own = _read_layer(path, layer)
     else:
-        known = {name for spellings in names.values() for name in spellings}
-        table, points = read_table(path, encoding, notes, known=known, sheet=layer), None
+        known = {"diameter", *(name for spellings in names.values() for name in spellings)}
+        table, points, own = read_table(path, encoding, notes, known=known, sheet=layer), None, None
     at = {key: (table.needed if key in headings else table.column)(*names[key]) for key in names}
     if "diameter_mm" in headings:  # a shapefile cuts that name to diameter_m
         at["diameter_m"] = None
-    if at["diameter_m"] is None and at["diameter_mm"] is None and at["benching"] is None:
+    widths = _widths(table, at)
+    if not widths and at["benching"] is None:
         raise InputError(
             f"{path}: no column is called diameter_m, diameter_mm or benching. Name yours in losses.assets.columns."
         )
-    points = points or [_point(table.number(row, at["x"]), table.number(row, at["y"])) for row in table.rows]
+    ids = [column for name in names["id"] if (column := table.column(name)) is not None]
+    used = {*ids, *widths, *at.values()}
+    others = [] if "id" in headings else [i for i, heading in enumerate(table.header) if heading and i not in used]
+    if points is None:
+        table = table.checked(used, notes)
+        points, own = _points(table, at["x"], at["y"], crs)
+    points, misfit = placed(points, own, crs, path, notes)
+    if misfit and not ids:
+        raise InputError(f"{path}: {misfit} Check crs, and which column is x and which is y.")
+    if misfit:
+        notes.warn(misfit)
     return [
-        Asset(row.text(at["id"]), point, _diameter(table, row, at), _benching(table, row, at["benching"]))
+        Asset(
+            {table.header[i]: row.text(i) for i in ids},
+            point,
+            _diameter(table, row, widths),
+            _benching(table, row, at["benching"]),
+            {table.header[i]: row.text(i) for i in others},
+        )
         for row, point in zip(table.rows, points, strict=True)
     ]
+
+
+def _widths(table: DataTable, at: Mapping[str, int | None]) -> dict[int, float]:
+    """The columns of diameters, each with the size of its unit."""
+    named = ((at[f"diameter_{unit}"], unit) for unit in ("m", "mm"))
+    if found := {i: SIZES["length"][table.unit(i, "length", unit)] for i, unit in named if i is not None}:
+        return found
+    column, size = table.measure("diameter", "m")
+    return {} if column is None else {column: size}
+
+
+def _points(table: DataTable, x: int | None, y: int | None, crs: str | None) -> tuple[list[Point | None], str | None]:
+    """With the system that the headings or their units imply, if it is not `crs`."""
+    points = [_point(table.number(row, x), table.number(row, y)) for row in table.rows]
+    unit, metres = unit_name(table.units.text(x)), crs and unit_of(crs)
+    if unit == "deg" or (x is not None and plain_name(table.header[x]) == "longitude" and not unit):
+        on_globe = all(abs(point[0]) <= 360 for point in points if point)  # else the heading is only a manner of speech
+        return points, GLOBE if metres and on_globe else None
+    if metres and unit in SIZES["length"] and not math.isclose(size := SIZES["length"][unit] / metres, 1, rel_tol=1e-5):
+        points = [point and (point[0] * size, point[1] * size) for point in points]
+    return points, None
 
 
 def _point(x: float | None, y: float | None) -> Point | None:
     return (x, y) if x is not None and y is not None and math.isfinite(x + y) else None
 
 
-def _diameter(table: DataTable, row: Row, at: Mapping[str, int | None]) -> float | None:
+def _diameter(table: DataTable, row: Row, widths: Mapping[int, float]) -> float | None:
     # Inventories write 0 for what was never surveyed.
-    diameter = table.number(row, at["diameter_m"]) or (table.number(row, at["diameter_mm"]) or 0) / 1e3
+    diameter = next((value * size for i, size in widths.items() if (value := table.number(row, i))), 0.0)
     if diameter and not NARROWEST <= diameter <= WIDEST:
         raise table.error(
             row,
@@ -81,7 +125,7 @@ def _benching(table: DataTable, row: Row, column: int | None) -> Benching | None
     return found  # pyright: ignore[reportReturnType]
 
 
-def _read_layer(path: Path, layer: str | None, crs: str | None) -> tuple[DataTable, list[Point | None]]:
+def _read_layer(path: Path, layer: str | None) -> tuple[DataTable, list[Point | None], Any]:
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
@@ -97,12 +141,12 @@ def _read_layer(path: Path, layer: str | None, crs: str | None) -> tuple[DataTab
         frame: Any = pyogrio.read_dataframe(path.resolve(), layer=layer or layers[0])
     except (DataSourceError, DataLayerError, UnicodeError) as error:
         raise InputError(f"{path}: cannot be read ({error}). Export the layer again, with all its files.") from None
-    shapes = (frame.to_crs(crs) if crs and frame.crs else frame).geometry.bounds
+    shapes = frame.geometry.bounds
     points = [_point((west + east) / 2, (south + north) / 2) for west, south, east, north in shapes.to_numpy().tolist()]
     cells = frame.drop(columns=frame.geometry.name)
     values = cells.astype(object).where(cells.notna(), "").to_numpy().tolist()
     rows = tuple(Row(i + 1, tuple(map(_text, row))) for i, row in enumerate(values))
-    return DataTable(path, tuple(map(str, cells.columns)), rows, ""), points
+    return DataTable(path, tuple(map(str, cells.columns)), rows, ""), points, frame.crs
 
 
 def _text(value: object) -> str:

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import numpy as np
 import pandas as pd
 
-from ..hydraulics.errors import SettingError, SimulationError
+from ..hydraulics.errors import SimulationError
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -27,19 +27,6 @@ class Style:
 
     column: str
     low_is_worst: bool = False
-
-
-def check_crs(crs: str | None) -> None:
-    if crs is not None:
-        from pyproj import CRS
-        from pyproj.exceptions import CRSError
-
-        try:
-            CRS.from_user_input(crs)
-        except (CRSError, ValueError):
-            raise SettingError(
-                f'crs: "{crs[:60]}" is not a coordinate system. Give a code such as "EPSG:3763".'
-            ) from None
 
 
 def geopackage_bytes(layers: Mapping[str, tuple["GeoDataFrame", Style | None]]) -> bytes:

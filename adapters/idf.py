@@ -9,17 +9,22 @@ from ..hydraulics.notes import Notes
 from ..hydraulics.storms import MM_PER_HOUR, IdfPoints
 from .tables import read_table
 
-_COLUMNS = ("return_period_years", "duration_min", "intensity_mm_h", "depth_mm")
+_COLUMNS = (("return_period", "years"), ("duration", "min"), ("intensity", "mm_h"), ("depth", "mm"))
 
 
 def read_idf(path: Path, encoding: str | None, notes: Notes) -> dict[float, IdfPoints]:
     """By return period (years)."""
-    table = read_table(path, encoding, notes, known=_COLUMNS)
-    columns = [table.needed(_COLUMNS[0]), table.needed(_COLUMNS[1]), table.needed(*_COLUMNS[2:])]
-    as_depth = table.column("intensity_mm_h") is None
+    headings = [f"{name}_{unit}" for name, unit in _COLUMNS]
+    table = read_table(path, encoding, notes, known={*headings, *dict(_COLUMNS)})
+    as_depth = table.measure(*_COLUMNS[2])[0] is None
+    columns = [table.measure(*_COLUMNS[i]) for i in (0, 1, 3 if as_depth else 2)]
+    for (column, _), heading in zip(columns, headings, strict=False):
+        if column is None:
+            table.needed(heading)
+    table = table.checked([column for column, _ in columns], notes)
     curves: dict[float, dict[float, float]] = defaultdict(dict)
     for row in table.rows:
-        years, minutes, rain = (table.number(row, column) or 0.0 for column in columns)
+        years, minutes, rain = ((table.number(row, column) or 0.0) * size for column, size in columns)
         if min(years, minutes, rain) <= 0:
             raise table.error(row, "the return period, the duration and the rain must all be above zero. Correct it.")
         duration = minutes * MINUTE

@@ -176,7 +176,9 @@ class InpFile:
         if not entries:
             return self
         end = next((line[len(line.rstrip("\r\n")) :] for line in self.lines if line[-1] in "\r\n"), "\n")
-        added = [" ".join(f"{quoted(t):<{10 if i else 16}}" for i, t in enumerate(e)).rstrip() + end for e in entries]
+        added = [
+            " ".join(f"{quoted(t):<{10 if i else 16}}" for i, t in enumerate(e)).rstrip(" ") + end for e in entries
+        ]
         if not apart and (spans := [span for name, span in self._sections if name.startswith(section)]):
             at = next((i + 1 for i in reversed(spans[-1]) if self.lines[i].strip("\0\x1a \t\r\n")), spans[-1].start)
         else:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from ..hydraulics.constants import FOOT, GRAVITY, INCH, PSI, WATER_DENSITY
 from ..hydraulics.curves import Floats
 from ..hydraulics.units import Units
 from .inp import Engine
+from .table_units import SIZES, unit_name
 from .text import plain_name
 from .times import DateOrder
 
@@ -22,15 +22,6 @@ _KINDS = {
     "inflow": "flow",
     "demand": "flow",
     "stage": "length",
-}
-_PASCAL = 1 / (WATER_DENSITY * GRAVITY)
-_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": FOOT, "in": INCH}
-_FLOWS = {"l_s": "LPS", "l_min": "LPM", "m3_s": "CMS", "m3_h": "CMH", "m3_d": "CMD", "ml_d": "MLD", "ft3_s": "CFS"}
-_FLOWS |= {name.lower(): name for name in (*_FLOWS.values(), "GPM", "MGD", "IMGD", "AFD")}
-_UNITS = {
-    "length": _LENGTHS,
-    "pressure": _LENGTHS | {"mca": 1.0, "psi": PSI, "pa": _PASCAL, "kpa": 1e3 * _PASCAL, "bar": 1e5 * _PASCAL},
-    "flow": {name: Units(unit)["flow"].size for name, unit in _FLOWS.items()},
 }
 QUANTITY_HELP = (
     "Write depth or head with m, cm, mm, ft or in; pressure also with kpa, bar or psi; "
@@ -103,9 +94,9 @@ def quantity_of(text: str, units: Units) -> tuple[str, float, bool] | None:
     True
     """
     name, _, unit = plain_name(text).partition("_")
-    if name not in _KINDS or (unit and unit not in _UNITS[_KINDS[name]]):
+    if name not in _KINDS or (unit and (unit := unit_name(unit) or unit) not in SIZES[_KINDS[name]]):
         return None
-    return name, _UNITS[_KINDS[name]][unit] if unit else units[_KINDS[name]].size, bool(unit)
+    return name, SIZES[_KINDS[name]][unit] if unit else units[_KINDS[name]].size, bool(unit)
 
 
 def split_heading(heading: str) -> tuple[str, str]:

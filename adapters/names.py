@@ -1,6 +1,7 @@
 """How the IDs of a model are compared."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -14,8 +15,8 @@ def folded(name: str) -> str:
 
 
 def _loosely(name: str, ignore_case: bool) -> str:
-    """A name as people compare it, whichever way its accents are stored."""
-    return unicodedata.normalize("NFC", name.casefold() if ignore_case else name)
+    """A name as people compare it, whichever way its accents and spaces are stored."""
+    return unicodedata.normalize("NFC", " ".join((name.casefold() if ignore_case else name).split()))
 
 
 class Spellings:
@@ -40,4 +41,7 @@ class Spellings:
 
     @cached_property
     def _by_look(self) -> dict[str, str]:
-        return {_loosely(name, self._ignore_case): name for name in self.names}
+        """Without those that look alike, since to choose one would be a guess."""
+        looks = [_loosely(name, self._ignore_case) for name in self.names]
+        counts = Counter(looks)
+        return {look: name for look, name in zip(looks, self.names, strict=True) if counts[look] == 1}

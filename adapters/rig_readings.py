@@ -14,6 +14,7 @@ _WORDS = {
     "regime": {"pressurised": PRESSURISED, "pressurized": PRESSURISED, "free_surface": FREE_SURFACE},
     "limb": {"": "", "steady": "", "rising": "rising", "falling": "falling"},
 }
+_UNITS = ("l_s", "m2_s", "mm", "m", "s")
 # column: field, size in SI, least, most
 _NUMBERS = {
     "flow_l_s": ("flow", 1e-3, 1e-6, 1e6),
@@ -55,16 +56,22 @@ class Reading:
 
 def read_readings(path: Path, encoding: str | None = None, notes: Notes | None = None) -> list[Reading]:
     table = read_table(path, encoding, notes, known={*_WORDS, *_NUMBERS})
+    columns = {name: table.column(name) for name in (*_WORDS, "point", "k")}
+    sizes = {"k": 1.0}
+    for name in _NUMBERS:
+        if unit := next((unit for unit in _UNITS if name.endswith(f"_{unit}")), None):
+            columns[name], sizes[name] = table.measure(name.removesuffix(f"_{unit}"), unit)
     for name in ("test", "regime", "flow_l_s", "diameter_m"):
-        table.needed(name)
-    columns = {name: table.column(name) for name in (*_WORDS, *_NUMBERS, "point")}
-    readings = [_reading(table, row, columns) for row in table.rows]
+        if columns[name] is None:
+            table.needed(name)
+    table = table.checked(columns.values(), notes)
+    readings = [_reading(table, row, columns, sizes) for row in table.rows]
     if all(reading.test == "calibration" for reading in readings):
         raise InputError(f"{path}: there are only calibration rows. Add those of an outlet, inlet or pipe test.")
     return readings
 
 
-def _reading(table: DataTable, row: Row, columns: dict[str, int | None]) -> Reading:
+def _reading(table: DataTable, row: Row, columns: dict[str, int | None], sizes: dict[str, float]) -> Reading:
     def word(name: str) -> str:
         if (found := _WORDS[name].get(plain_name(cell := row.text(columns[name])))) is None:
             raise table.error(
@@ -72,7 +79,8 @@ def _reading(table: DataTable, row: Row, columns: dict[str, int | None]) -> Read
             )
         return found
 
-    given = {name: value for name in _NUMBERS if (value := table.number(row, columns[name])) is not None}
+    read = {name: table.number(row, columns[name]) for name in _NUMBERS}
+    given = {name: value * sizes[name] for name, value in read.items() if value is not None}
     test, heads = word("test"), ["head_upstream_m", "head_downstream_m"]
     if test == "calibration":
         regime, needed = "", ["reference_m", *heads]

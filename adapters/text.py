@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +12,9 @@ from ..hydraulics.errors import InputError
 from ..hydraulics.notes import Notes, Text
 
 MOST_BYTES = 300_000_000
+_LINE_END = re.compile(r"\r\n|\r|\n")
+_ESCAPED, _STAND_INS, _SHIFT = re.compile("[\udc80-\udcff]"), re.compile("[\uf780-\uf7ff]"), 0xF780 - 0xDC80
+"""Python escapes a byte as half a character, which is not valid text. Ours are private-use characters."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -27,7 +32,45 @@ class Encoding:
     mark: bytes = b""
 
     def encode(self, text: str) -> bytes:
-        return self.mark + text.encode(self.name, _keeping_bytes(self.name))
+        if self.is_unicode:
+            return self.mark + text.encode(self.name)
+        return _STAND_INS.sub(lambda found: chr(ord(found[0]) - _SHIFT), text).encode(self.name, "surrogateescape")
+
+    def decode(self, data: bytes) -> str:
+        """Bytes that a code page leaves undefined get stand-ins, which every engine and format takes for letters."""
+        if self.is_unicode:
+            return data.removeprefix(self.mark).decode(self.name)
+        text = data.decode(self.name, "surrogateescape")
+        if text.encode(self.name, "surrogateescape") != data and not self.name.startswith(("iso2022", "hz")):
+            text = "".join(self._exactly(data))
+        return _ESCAPED.sub(lambda found: chr(ord(found[0]) + _SHIFT), text)
+
+    @property
+    def is_unicode(self) -> bool:
+        return self.name.startswith("utf")
+
+    def _exactly(self, data: bytes) -> Iterator[str]:
+        """Some East Asian code pages have two codes for one letter. The rarer is kept as bytes."""
+        decoder = codecs.getincrementaldecoder(self.name)("surrogateescape")
+        for line in data.splitlines(keepends=True):
+            if (text := line.decode(self.name, "surrogateescape")).encode(self.name, "surrogateescape") == line:
+                yield text
+                continue
+            start = 0
+            for stop in range(1, len(line) + 1):
+                if letters := decoder.decode(line[stop - 1 : stop], stop == len(line)):
+                    code, start = line[start:stop], stop
+                    same = letters.encode(self.name, "surrogateescape") == code or code.isascii()
+                    yield letters if same else code.decode("ascii", "surrogateescape")
+
+
+def shortest_encoding(text: str, own: Encoding) -> Encoding:
+    """For an engine that counts the bytes of a name: the file's `own` code page, else Windows-1252, else UTF-8."""
+    for encoding in (*([] if own.is_unicode else [own]), Encoding("cp1252")):
+        with suppress(UnicodeError):
+            if encoding.decode(encoding.encode(text)) == text:
+                return encoding
+    return Encoding()
 
 
 def read_bytes(path: Path) -> bytes:
@@ -52,7 +95,7 @@ def decode(data: bytes, name: str, encoding: str | None = None, notes: Notes | N
     found = next((Encoding(codec, mark) for mark, codec in _MARKS if data.startswith(mark)), None)
     found = found or (Encoding(_codec(encoding, data)) if encoding else _unmarked(data))
     try:
-        text = data[len(found.mark) :].decode(found.name, _keeping_bytes(found.name))
+        text = found.decode(data)
     except UnicodeError as error:
         raise InputError(f"{name}: not valid {found.name} text ({error}). Save it again as UTF-8.") from None
     if "\0" in text.rstrip("\0"):
@@ -61,6 +104,13 @@ def decode(data: bytes, name: str, encoding: str | None = None, notes: Notes | N
         raise InputError(f"{name}: the file is empty. Check that it was saved whole.")
     if found.name == "cp1252" and not encoding and notes is not None:
         notes.assume(Text("{file} is not UTF-8, and was read as Windows-1252.", file=Path(name).name), "encoding")
+    if not found.is_unicode and notes is not None and _STAND_INS.search(text):
+        note = Text(
+            "{file} has bytes that are no letters in {encoding}. They are kept, but its names may be shown wrongly.",
+            file=Path(name).name,
+            encoding=found.name,
+        )
+        notes.assume(note, "encoding")
     return text, found
 
 
@@ -86,11 +136,6 @@ def _unmarked(data: bytes) -> Encoding:
     return Encoding()
 
 
-def _keeping_bytes(codec: str) -> str:
-    """Code pages leave a few bytes undefined; they are carried through unchanged."""
-    return "strict" if codec.startswith("utf") else "surrogateescape"
-
-
 def _what_binary(data: bytes) -> str:
     if b"<EPANET2>" in data[:64]:
         return "this is EPANET's binary project file (.net). In EPANET, choose File > Export > Network to get the .inp."
@@ -99,6 +144,16 @@ def _what_binary(data: bytes) -> str:
     if int.from_bytes(data[:4], "little") == 516114522:
         return "this is a binary file of SWMM results. Give the model's .inp file instead."
     return "this is a binary file, not text. Export it as text from the program that made it."
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """Without their ends, and without holding them all at once."""
+    start = 0
+    while start < len(text):
+        stop = found.end() if (found := _LINE_END.search(text, start + 1_000_000)) else len(text)
+        lines = _LINE_END.split(text[start:stop])
+        yield from lines if lines[-1] else lines[:-1]
+        start = stop
 
 
 def plain_name(text: str) -> str:

@@ -1,47 +1,114 @@
 """Turns a table's elapsed times, clock times or dates into seconds from the model's start."""
 
+import re
 from collections.abc import Sequence
-from datetime import datetime
+from dataclasses import replace
+from datetime import datetime, timedelta
 
 from ..hydraulics.constants import DAY, HOUR
 from ..hydraulics.notes import Notes, Text
 from .measured import Frame, Source
+from .table_units import SIZES, unit_name
 from .tables import DataTable, Row
-from .times import clock_seconds, date_order, moment
+from .times import clock_text, date_order, moment, span_seconds
 
-_SIZES = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": HOUR, "d": DAY}
-_SPELLINGS = {"sec": "s", "seconds": "s", "minutes": "min", "hr": "h", "hours": "h", "days": "d"}
+_SIZES = SIZES["time"]
 _ELAPSED = {
-    f"{word}_{unit}": _SPELLINGS.get(unit, unit)
+    f"{word}_{unit}": unit_name(unit)
     for word in ("time", "elapsed", "t", "tempo")
-    for unit in (*_SIZES, *_SPELLINGS)
+    for unit in (*_SIZES, "sec", "seconds", "minutes", "hr", "hours", "days")
 }
 _DATES = ("date", "data")
-_TIMES = ("datetime", "date_time", "timestamp", "data_hora", "time", "clock", "elapsed", "hora", "tempo")
+_MOMENTS = ("datetime", "date_time", "timestamp", "data_hora")
+_TIMES = (*_MOMENTS, "time", "clock", "elapsed", "hora", "tempo")
 TIME_NAMES = (*_ELAPSED, *_DATES, *_TIMES)
+_SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")
+"""A spreadsheet's count of days, from 1927 to 2119."""
+_PART_OF_DAY = re.compile(r"0?[.,]\d+|\d[.,]?\d*e-\d+", re.IGNORECASE)
+_NO_TIME = "the row has no time. Fill it in, or remove the row."
 
 
 def row_times(table: DataTable, source: Source, frame: Frame, names: Sequence[object], notes: Notes) -> list[float]:
     """`names` tells the rows of one series from those of another, since each passes midnight by itself."""
     elapsed = next((name for name in _ELAPSED if table.column(name) is not None), None)
-    date, time = table.column(*_DATES), table.column(elapsed) if elapsed else table.column(*_TIMES)
-    texts = [row.text(time) if elapsed else f"{row.text(date)} {row.text(time)}".strip() for row in table.rows]
-    if "" in texts:
-        raise table.error(table.rows[texts.index("")], "the row has no time. Fill it in, or remove the row.")
-    if clock_seconds(texts[0]) is not None:
+    date, time = (None, table.column(elapsed)) if elapsed else (table.column(*_DATES), table.column(*_TIMES))
+    first, second = (time, None) if date is None else (date, time)
+    form = " ".join(table.units.text(column) for column in (date, time)).lower()
+    texts = _texts(table, first, second, form)
+    if span_seconds(texts[0]) is not None:
+        counted = elapsed or unit_name(table.units.text(first)) in _SIZES
         is_clock = True if table.column("clock") is not None else False if elapsed else source.clock
+        is_clock = False if counted and is_clock is None else is_clock
         return _from_clock(table, texts, names, _start_clock(table, source, frame, is_clock))
+    if not (elapsed or source.time_unit) and _are_serial(table, first, source.start or frame.start):
+        texts = [_from_serial(table, row, first, second) for row in table.rows]
+        text = Text(
+            "The dates of {file} are taken for a spreadsheet's count of days: the first is {date}.",
+            file=table.path.name,
+            date=texts[0],
+        )
+        notes.assume(text)
     if moment(texts[0], "dmy") or moment(texts[0], "mdy"):
+        if not source.date_order and (stated := re.search(r"\b(d+\Wm+|m+\Wd+)\W[ya]+", form)):
+            source = replace(source, date_order="dmy" if stated[0][0] == "d" else "mdy")
         return _from_dates(table, texts, source, frame, notes)
-    numbers = [table.number(row, date if time is None else time) for row in table.rows]
+    column = date if time is None else time
+    numbers = [table.number(row, column) for row in table.rows]
     if None in numbers:
-        raise table.error(table.rows[numbers.index(None)], "the row has no time. Fill it in, or remove the row.")
-    if (unit := _ELAPSED[elapsed] if elapsed else source.time_unit) is None:
+        raise table.error(table.rows[numbers.index(None)], _NO_TIME)
+    if not (unit := table.unit(column, "time", _ELAPSED[elapsed] if elapsed else source.time_unit or "")):
         raise table.error(
             table.rows[0],
             f'the time "{texts[0]}" has no unit. Call the column time_s, time_min or time_h, or set time_unit.',
         )
     return [(number or 0.0) * _SIZES[unit] for number in numbers]
+
+
+def _texts(table: DataTable, first: int | None, second: int | None, form: str) -> list[str]:
+    """`form` is what the row of units says of them."""
+    texts, in_minutes = [], re.fullmatch(r"\W*m+:s+\W*0*\W*", form)
+    for row in table.rows:
+        text, clock = row.text(first), row.text(second)
+        if not (text or clock) or any(column in (first, second) for column, _ in row.faults):
+            raise table.error(row, _NO_TIME)
+        if in_minutes and (found := re.fullmatch(r"(\d{1,9}):(\d\d(?:[.,]\d+)?)", text)):
+            text = clock_text(60 * int(found[1]) + float(found[2].replace(",", ".")))
+        texts.append(f"{text} {_clock(clock) if text else clock}".strip())
+    return texts
+
+
+def _clock(text: str) -> str:
+    """Beside a date, a spreadsheet's time of day may have lost its format."""
+    if _PART_OF_DAY.fullmatch(text):
+        return clock_text(_seconds_in(text))
+    return "0:00" if text == "0" else text
+
+
+def _seconds_in(days: str) -> float:
+    """Whole seconds, where the decimals are too few to say otherwise."""
+    number = days.replace(",", ".")
+    seconds, doubt = float(number) * DAY, DAY * 10.0 ** -len(number.partition(".")[2]) / 2
+    return round(seconds) if abs(seconds - round(seconds)) <= doubt else round(seconds, 3)
+
+
+def _are_serial(table: DataTable, column: int | None, start: datetime | None) -> bool:
+    """Under a heading such as "time" they could be seconds, so there they must also fall near the model's start."""
+    cells = [row.text(column) for row in table.rows]
+    if unit_name(table.units.text(column)) in _SIZES.keys() - {"d"} or not all(map(_SERIAL.fullmatch, cells)):
+        return False
+    if column == table.column(*_DATES, *_MOMENTS):
+        return True
+    days = [float(cell.replace(",", ".")) for cell in cells]
+    since = start and (start.replace(tzinfo=None) - table.day_zero).days
+    return since is not None and not all(map(str.isdigit, cells)) and min(abs(day - since) for day in days) < 366
+
+
+def _from_serial(table: DataTable, row: Row, date: int | None, time: int | None) -> str:
+    if (clock := span_seconds(_clock(row.text(time)) or "0:00")) is None:
+        raise table.error(row, f'"{row.text(time)[:40]}" is not a time such as 13:05. Correct it.')
+    days = row.text(date)
+    seconds = int(days[:5]) * DAY + clock if row.text(time) else _seconds_in(days)
+    return str(table.day_zero + timedelta(seconds=seconds))
 
 
 def _start_clock(table: DataTable, source: Source, frame: Frame, is_clock: bool | None) -> float:
@@ -57,12 +124,17 @@ def _start_clock(table: DataTable, source: Source, frame: Frame, is_clock: bool 
 
 
 def _from_clock(table: DataTable, texts: list[str], names: Sequence[object], start: float) -> list[float]:
-    times, last = [], {}
-    for row, text, name in zip(table.rows, texts, names, strict=True):
-        if (seconds := clock_seconds(text)) is None:
+    spans = []
+    for row, text in zip(table.rows, texts, strict=True):
+        if (seconds := span_seconds(text)) is None:
             raise table.error(row, f'"{text[:40]}" is not a time such as 13:05, as the first row has. Correct it.')
+        spans.append(seconds)
+    # A series that goes past 24 hours counts its own days.
+    unwound = {name for name, seconds in zip(names, spans, strict=True) if not 0 <= seconds <= DAY}
+    times, last = [], {}
+    for seconds, name in zip(spans, names, strict=True):
         before, days = last.get(name, (start, 0))
-        days += before < DAY and seconds < before - DAY / 2  # midnight has passed
+        days += name not in unwound and seconds < before - DAY / 2  # midnight has passed
         last[name] = seconds, days
         times.append(seconds + days * DAY - start)
     return times

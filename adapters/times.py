@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta, timezone
 from typing import Literal
 
-from ..hydraulics.constants import HOUR
+from ..hydraulics.constants import DAY, HOUR
 from .text import plain_name
 
 DateOrder = Literal["dmy", "mdy"]
@@ -19,6 +19,10 @@ _MOMENT = re.compile(
     rf"(?P<date>.+?)(?:(?:,?\s+|t)(?P<clock>{_CLOCK})\s*(?P<zone>z|utc|[-+]\d\d:?\d\d)?)?", re.IGNORECASE
 )
 _LONGEST = 60
+_WITH_DAYS = re.compile(r"(\d+)(?: ?d(?:ays?|ias?)?,? ?| |\.(?=\d\d:\d\d:))(\d+:.+)", re.IGNORECASE)
+_ISO_DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+\.?\d*)S)?")
+DAY_ZERO, DAY_ZERO_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
+"""From which spreadsheets count their dates. Older Macs use the second."""
 
 
 def clock_seconds(text: str) -> float | None:
@@ -35,14 +39,31 @@ def clock_seconds(text: str) -> float | None:
     return HOUR * (hours % 12 + 12 * (found[4].lower() == "p") if found[4] else hours) + 60 * minutes + seconds
 
 
+def span_seconds(text: str) -> float | None:
+    """As `clock_seconds`, but it may have a sign, or days.
+
+    >>> span_seconds("-0:30"), span_seconds("1 day, 3:30:00"), span_seconds("1.03:30:00"), span_seconds("PT27H30M")
+    (-1800.0, 99000.0, 99000.0, 99000.0)
+    """
+    if len(text) > _LONGEST:
+        return None
+    sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
+    if found := _ISO_DURATION.fullmatch(text):
+        return sign * sum(float(n or 0) * size for n, size in zip(found.groups(), (DAY, HOUR, 60, 1), strict=True))
+    days, clock = found.groups() if (found := _WITH_DAYS.fullmatch(text)) and len(found[1]) < 5 else ("0", text)
+    return None if (seconds := clock_seconds(clock)) is None else sign * (int(days) * DAY + seconds)
+
+
 def clock_text(seconds: float) -> str:
     """The reverse of `clock_seconds`, to a millisecond.
 
     >>> clock_text(99000), clock_text(59.9996), clock_text(61.25)
     ('27:30:00', '0:01:00', '0:01:01.25')
     """
-    minutes, rest = divmod(round(seconds * 1000), 60_000)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest / 1000:06.3f}".rstrip("0").removesuffix(".")
+    minutes, rest = divmod(abs(thousandths := round(seconds * 1000)), 60_000)
+    return f"{'-' * (thousandths < 0)}{minutes // 60}:{minutes % 60:02}:{rest / 1000:06.3f}".rstrip("0").removesuffix(
+        "."
+    )
 
 
 def moment(text: str, order: DateOrder) -> datetime | None:

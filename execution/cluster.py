@@ -95,7 +95,7 @@ class ClusterExecutor(Executor):
 
     def _threads_by_host(self) -> dict[str, int]:
         """Also keeps watch: says when the last worker has gone, and gives up if no other comes."""
-        from distributed.comm import get_address_host
+        from distributed.comm.addressing import get_address_host
 
         if self._client.status != "running":
             raise SimulationError(_LOST)
@@ -121,7 +121,7 @@ class ClusterExecutor(Executor):
 
 def _run_in_child(job: bytes, batch: int, threads: dict[str, int]) -> bytes:
     from distributed import get_worker
-    from distributed.comm import get_address_host
+    from distributed.comm.addressing import get_address_host
 
     # A machine that joined since may get any of the batch.
     side_by_side.set(min(batch, threads.get(get_address_host(get_worker().address), batch)))

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from ..adapters.crs import check_crs
 from ..adapters.epanet.writer import write_epanet
-from ..adapters.geopackage import check_crs
 from ..adapters.inp import InpFile
 from ..execution.jobs import CrashError, Executor
 from ..hydraulics.errors import InputError, SettingError, SimulationError

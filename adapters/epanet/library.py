@@ -16,6 +16,7 @@ from typing import Any
 from ...hydraulics.errors import InputError, SimulationError, engine_errors
 from ...hydraulics.units import Units
 from ..inp import InpFile, Release
+from ..text import Encoding, shortest_encoding
 from .dialect import for_engine, release_of
 from .pressures import Pressures, in_own_pressure
 
@@ -61,7 +62,7 @@ class Time(IntEnum):
 class Project:
     """An open model. Indices start at 1, and values are in the model's own units."""
 
-    def __init__(self, handle: ctypes.c_void_p, codec: str, file: InpFile) -> None:
+    def __init__(self, handle: ctypes.c_void_p, codec: Encoding, file: InpFile) -> None:
         self._handle, self._codec, self.file, self.name = handle, codec, file, str(file.path)
         self.release: Release = release_of(file)
         self._library = _library(self.release)
@@ -131,7 +132,7 @@ class Project:
         buffer, names = ctypes.create_string_buffer(256), []
         for index in range(self.get("getcount", {"node": 0, "link": 2}[kind], kinds="i")):
             self.call(f"get{kind}id", index + 1, buffer)
-            names.append(self.file.own_id(buffer.value.decode(self._codec, "replace")))
+            names.append(self.file.own_id(self._codec.decode(buffer.value)))
         return names
 
     def curve(self, index: int) -> list[tuple[float, float]]:
@@ -145,10 +146,10 @@ class Project:
 def open_project(file: InpFile) -> Iterator[Project]:
     text, library, handle = for_engine(file).engine_text(), _library(release_of(file)), ctypes.c_void_p()
     # An ID may have 31 bytes, which accents in UTF-8 could take it past.
-    codec = "cp1252" if text.encode("cp1252", "ignore").decode("cp1252") == text else "utf-8"
+    codec = shortest_encoding(text, file.encoding)
     with tempfile.TemporaryDirectory(dir=".") as scratch:
         folder = Path(Path(scratch).name)  # relative, since the library cannot open every path
-        (folder / "model.inp").write_bytes(text.encode(codec, "replace"))
+        (folder / "model.inp").write_bytes(codec.encode(text))
         library.EN_createproject(ctypes.byref(handle))
         try:
             code = library.EN_open(handle, bytes(folder / "model.inp"), bytes(folder / "model.rpt"), b"")
@@ -161,7 +162,7 @@ def open_project(file: InpFile) -> Iterator[Project]:
             library.EN_close(handle)
             library.EN_deleteproject(handle)
         if code > 100:
-            report = (folder / "model.rpt").read_text(codec, "replace")
+            report = (folder / "model.rpt").read_text(codec.name, "replace")
             raise InputError(_input_errors(file, report, _describe(library, code)))
 
 

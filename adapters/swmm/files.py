@@ -145,4 +145,6 @@ def _for_engine(file: InpFile, data: bytes, kind: str, name: str) -> bytes:
         return recoded_rainfall(data, file.encoding)
     if kind.startswith(("HOTSTART", "RUNOFF")) or is_binary_rdii(data) or not data.strip():
         return data
-    return decode(data, name)[0].replace("\r\n", "\n").replace("\r", "\n").encode("utf-8", "replace")
+    text, own = decode(data, name)
+    text = text if own.is_unicode or file.encoding.is_unicode else file.encoding.decode(data)
+    return text.replace("\r\n", "\n").replace("\r", "\n").encode("utf-8", "replace")

@@ -26,11 +26,11 @@ def is_binary_rdii(data: bytes) -> bool:
 
 def recoded_rainfall(data: bytes, encoding: Encoding) -> bytes:
     """With its stations named in UTF-8, as they are in the working copy."""
-    if encoding.name.startswith("utf") or not data.startswith(_RAIN) or len(data) < (first := len(_RAIN) + _WORD):
+    if encoding.is_unicode or not data.startswith(_RAIN) or len(data) < (first := len(_RAIN) + _WORD):
         return data
     recoded, (count,) = bytearray(data), struct.unpack_from("<i", data, len(_RAIN))
     for at in range(first, min(first + count * _STATION_RECORD, len(data) - _STATION), _STATION_RECORD):
-        name = data[at : at + _STATION].partition(b"\0")[0].decode(encoding.name, "replace")
+        name = encoding.decode(data[at : at + _STATION].partition(b"\0")[0])
         recoded[at : at + _STATION] = name.encode("utf-8", "replace")[: _STATION - 1].ljust(_STATION, b"\0")
     return bytes(recoded)
 

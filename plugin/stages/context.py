@@ -61,6 +61,7 @@ class Context:
             self._swmm = model = open_swmm(self.file, self.executor)
             self.notes.extend(model.notes)
             self.units, self.plan = model.units, Plan.of(model.nodes.values(), model.links.values())
+            self.plan.check(self.study.crs, self.notes)
         return self._swmm
 
     def adopt(self, file: InpFile, run: SwmmRun) -> None:
@@ -83,6 +84,7 @@ class Context:
         model = open_epanet(self.file, self.executor, time or 0.0)
         self.notes.extend(model.notes)
         self.units, self.plan = model.units, Plan.of(model.network.nodes, model.network.links)
+        self.plan.check(self.study.crs, self.notes)
         return model.network
 
     def _mains(self, time: float | None) -> Network:

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...adapters.assets import read_assets
 from ...adapters.names import folded
-from ...adapters.swmm.asset_join import by_id, by_position, note_unmatched
+from ...adapters.swmm.asset_join import JoinRule, join_assets, note_unmatched
 from ...adapters.swmm.manholes import find_manholes
 from ...adapters.swmm.model import SwmmModel
 from ...hydraulics.errors import SettingError
@@ -56,11 +56,8 @@ def _surveyed(context: Context, model: SwmmModel, manholes: list[str], table: As
     headings = {str(key): heading for key, heading in table.columns.items()}
     rows = read_assets(path, headings, table.layer, study.crs, study.encoding, context.notes)
     context.inputs.append(path)
-    joined = {} if table.join == "position" else by_id(rows, manholes, path)
-    if not joined and table.join != "id":
-        joined = by_position(rows, model, manholes, table.max_distance_m)
-        text = Text("Assets are joined to the nearest manhole within {reach:length}.", reach=table.max_distance_m)
-        context.notes.assume(text, "losses.assets.max_distance_m")
+    rule = JoinRule(table.join, table.max_distance_m, "id" in headings)
+    joined = join_assets(rows, model, manholes, rule, path, context.notes)
     if not joined:
         raise SettingError(
             f"losses.assets: no row of {path.name} matches a manhole by {table.join or 'id or position'}. Name its "

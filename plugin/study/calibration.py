@@ -59,7 +59,7 @@ class ObservationsTable(Table):
     file: Path
     """A long or wide table, as text or a workbook; or a calibration file of SWMM or EPANET."""
     sheet: str | None = None
-    """Of a workbook. Default: the first that is not empty."""
+    """Of a workbook. Default: the first that is not hidden and holds a table."""
     id: Id | None = None
     """The node or link, for a file of one series."""
     quantity: str | None = None

@@ -52,7 +52,7 @@ class AssetsTable(Table):
     layer: str | None = None
     """The GeoPackage's layer or the workbook's sheet, if it has several."""
     join: Literal["id", "position"] | None = None
-    """How rows find their manholes. Default: by ID if any ID matches, else by position."""
+    """How rows find their manholes. Default: by ID, unless none matches or the positions contradict them."""
     max_distance_m: Positive = 2.0
     """The furthest that an asset may lie from its manhole, when joined by position."""
     columns: dict[Literal["id", "diameter_m", "diameter_mm", "benching", "x", "y"], str] = Field(default_factory=dict)

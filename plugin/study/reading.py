@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 
 from ...adapters.text import read_text
 from ...hydraulics.errors import InputError, suggestion
+from .backslashes import HINT, has_backslash_in_quotes, mangled_paths
 from .root import Study
 
 _MOST_ERRORS = 10
@@ -25,6 +26,8 @@ def read_study(path: str | Path) -> Study:
     try:
         tables = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        if has_backslash_in_quotes(text, error):
+            raise InputError(f"{path}: not valid TOML: {error}. {HINT}.") from None
         if "\N{NO-BREAK SPACE}" in text:
             raise InputError(
                 f"{path}: not valid TOML: {error}. It has non-breaking spaces, as pasted text may: retype that line's spaces."
@@ -40,13 +43,16 @@ def read_study(path: str | Path) -> Study:
 
 def build_study(tables: Mapping[str, Any], name: str = "study") -> Study:
     try:
-        return Study.model_validate(tables)
+        study = Study.model_validate(tables)
     except ValidationError as error:
         faults = error.errors()
         # A misspelt key is also a missing one; the first message says it all.
         unknown = {fault["loc"][:-1] for fault in faults if fault["type"] == "extra_forbidden"}
         faults = [fault for fault in faults if not (fault["type"] == "missing" and fault["loc"][:-1] in unknown)]
         raise InputError("\n".join(f"{name}: {_explain(fault)}" for fault in faults[:_MOST_ERRORS])) from None
+    for key, typed in mangled_paths(study):
+        raise InputError(f'{name}: {key}: "{typed}" is read with a control character in it. {HINT}.')
+    return study
 
 
 def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:

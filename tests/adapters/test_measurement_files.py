@@ -41,6 +41,7 @@ def assert_the_series(found):
         ("timestamp,Pç-1\n2024-02-01T23:30:00,0.5\n2 Feb 2024 0:30,1.234", {"quantity": "depth_m"}),
         ("23:30\t0.5\n00:30\t1.234", {"id": "Pç-1", "quantity": "depth_m", "clock": True}),
         (";Depths\nPç-1\n 2/1/2024 23:30 0.5\n 2/2/2024 0:30 1.234", {"quantity": "depth"}),
+        ("```csv\ntime_s,Pç-1 depth_m,Status\n1800 s,0.5 m,ok\n５４００,1.234m,checked\n```", {}),
         ("Pç-1\n0 0:30 0.5\n0 1:30 1.234", {"quantity": "depth"}),
         (";Location Time Value\nPç-1 0.5 0.5\n  1:30 1.234", {"engine": "EPANET", "quantity": "depth"}),
     ],
@@ -78,6 +79,7 @@ def test_a_workbook_gives_the_same_series(tmp_path):
         ("date,J depth_m\n2024-02-02,1\nTotal,1", 'line 3: "Total" is not a date'),
         ("[TITLE]\nA town\n[OPTIONS]\nUnits LPS", "a SWMM or EPANET model, not a table"),
         ("time_s,J depth_m\n30,1,5", "more cells than the header"),
+        ("time_s,J depth_m\n30,500 mm", "is not a number"),
         ("time_s,J\n30,1", "has no quantity"),
     ],
 )
@@ -97,6 +99,12 @@ def test_a_loggers_mark_of_a_gap_is_left_out_and_named(tmp_path):
     (tmp_path / "seen").write_text("time_s,J depth_m\n0,0.5\n60,-9999\n120,-0.1")
     (series,), _ = read_measurements([Source(tmp_path / "seen")], Frame("SWMM", Units()), None, notes := Notes())
     assert series.values.tolist() == [0.5, -0.1] and str(notes.warnings[0]).endswith("left out: line 3.")
+
+
+def test_a_series_with_no_value_is_named(tmp_path):
+    (tmp_path / "seen").write_text("time_s,J depth_m,K depth_m\n0,0.5,\n60,0.6,n/a")
+    read_measurements([Source(tmp_path / "seen")], Frame("SWMM", Units()), None, notes := Notes())
+    assert [str(text) for text in notes.warnings] == ["seen has no value under K depth_m."]
 
 
 WORDS = [

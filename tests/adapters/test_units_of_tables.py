@@ -11,6 +11,7 @@ from ariete.adapters.idf import read_idf
 from ariete.adapters.measured import Frame, Source
 from ariete.adapters.measurements import read_measurements
 from ariete.adapters.rig_readings import read_readings
+from ariete.hydraulics.errors import InputError
 from ariete.hydraulics.notes import Notes
 from ariete.hydraulics.units import Units
 
@@ -93,3 +94,70 @@ def test_a_rigs_readings_are_read_in_si(tmp_path):
     )
     found = row.flow, row.diameter, row.depth, row.length, row.upstream, row.downstream, row.roughness, row.viscosity
     assert found == pytest.approx((0.04, 0.3, 0.2, 9, 1.2, 1.1, 5e-4, 2e-6))
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("time,A depth\nmin,mm\n30,500\n90,1250", {}),
+        ("Time;A\n[hours];[cm]\n0,5;50\n1,5;125", {"quantity": "depth"}),
+        ("time_s,A depth_m\n(sec),(metres)\n1800,0.5\n5400,1.25", {}),
+        ("time,id,quantity,value\nhh:mm,-,-,mm\n0:30,A,depth,500\n1:30,A,depth,1250", {}),
+        ("time,A depth\nmm:ss,m\n30:00,0.5\n90:00,1.25", {}),
+        ("date,A depth\nmm/dd/yyyy hh:mm,m\n03/01/2024 0:30,0.5\n03/01/2024 1:30,1.25", {}),
+        ("time,A depth\nh,m\n0.5,0.5\ntime,A depth\nh,m\n1.5,1.25", {}),
+        ("time_s,A depth_m\n-,-\n1800,0.5\n5400,1.25", {}),
+        ("date,A depth_m\n45352.02083,0.5\n45352.0625,1.25", {}),
+        ("time;A depth_m\n45352,0208333333;0,5\n45352,0625;1,25", {}),
+        ("date,time,A depth_m\n45352,0:30,0.5\n45352,0.0625,1.25", {}),
+        ("date,time,A depth_m\n2024-03-01,0.020833,0.5\n2024-03-01,0.0625,1.25", {}),
+        ("time,A depth_m\n0 days 00:30:00,0.5\n0 days 01:30:00,1.25", {}),
+    ],
+)
+def test_a_row_of_units_and_serial_dates_are_honoured(tmp_path, text, keys):
+    series = measured(tmp_path, text, **keys)
+    assert (series.times.tolist(), series.values) == ([1800, 5400], pytest.approx([0.5, 1.25]))
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "message"),
+    [
+        ("time_s,A depth_m\ns,mm\n0,500", {}, 'line 2: "depth_m" has a unit, and the row of units says "mm"'),
+        ("time_s,A\ns,mm\n0,500", {"quantity": "depth_m"}, 'row of units says "mm"'),
+        ("time_s,A depth_m\nmin,m\n0,1", {}, 'line 2: the unit under "time_s" is "min"'),
+        ("time,A depth_m\nmin,m\n0,1", {"time_unit": "h"}, 'is "min", but'),
+        ("time_s,A depth\ns,%\n0,1", {}, "not a quantity with its unit"),
+        ("time_s,A depth\ns,L/s\n0,1", {}, "not a quantity with its unit"),
+        ("time,A depth_m\n45352,1\n45412,1", {}, "has no unit"),
+    ],
+)
+def test_a_unit_that_is_contradicted_or_unknown_is_refused(tmp_path, text, keys, message):
+    with pytest.raises(InputError, match=message):
+        measured(tmp_path, text, **keys)
+
+
+def test_a_spreadsheets_error_at_the_start_of_a_line_is_no_comment(tmp_path):
+    with pytest.raises(InputError, match="Cell A3 holds #REF!"):
+        measured(tmp_path, "time_s,A depth_m\n0,1\n#REF!,2")
+
+
+def test_rain_inventories_and_rigs_honour_a_row_of_units(tmp_path):
+    path = written(tmp_path, "Return period,Duration,Intensity\nyears,h,in/hr\n5,1,2\n5,2,1\n")
+    assert read_idf(path, None, Notes())[5](np.array([3600])) == pytest.approx([2 * si.inch / si.hour])
+    (asset,) = read_assets(written(tmp_path, "id,diameter\n-,cm\nM,150\n"), {}, None, None, None, Notes())
+    assert asset.diameter == pytest.approx(1.5)
+    (row,) = read_readings(written(tmp_path, "test,regime,flow,diameter,k\n,,m³/h,mm,-\ninlet,pressurised,36,300,1\n"))
+    assert (row.flow, row.diameter) == pytest.approx((0.01, 0.3))
+
+
+@pytest.mark.parametrize(
+    ("read", "text"),
+    [
+        (read_idf, "return_period_years,duration_min,depth_mm\nyears,h,mm\n5,1,2"),
+        (read_readings, "test,regime,flow_l_s,diameter_m,k\n,,m3/h,m,\ninlet,pressurised,36,0.3,1"),
+        (lambda path, *rest: read_assets(path, {}, None, None, *rest), "id,diameter_m\n,ft\nM,4"),
+    ],
+)
+def test_they_refuse_a_row_of_units_that_contradicts_the_header(tmp_path, read, text):
+    with pytest.raises(InputError, match="line 2: the unit under"):
+        read(written(tmp_path, text), None, Notes())

@@ -92,7 +92,8 @@ def test_a_cluster_with_no_worker_left_says_so_and_the_fit_resumes(tmp_path, cap
 
 
 def test_a_lost_scheduler_is_named():
-    with local_cluster(1) as cluster, ClusterExecutor(cluster.scheduler_address) as far:
+    quick = pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "5s"})  # for the tidying up
+    with quick, local_cluster(1) as cluster, ClusterExecutor(cluster.scheduler_address) as far:
         cluster.sync(cluster.scheduler.close)
         while far._client.status == "running":
             time.sleep(0.01)

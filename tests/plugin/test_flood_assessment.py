@@ -13,7 +13,7 @@ from places import SAMPLES
 from pyswmm import Links, Nodes
 from sewers import by_id, junction, line, losses
 
-from ariete.adapters.geopackage import check_crs
+from ariete.adapters.crs import check_crs
 from ariete.adapters.inp import InpFile
 from ariete.hydraulics.storms import IdfFormula, alternating_blocks, chicago
 from ariete.plugin import InputError, run
