@@ -15,12 +15,15 @@ _TERMS: list[tuple[Text, tuple[str, ...], Colour]] = [
     (Text("Lost by flooding"), ("flooding",), "red"),
     (Text("Evaporation and seepage"), ("evaporation", "seepage"), "orange"),
 ]
+_TRACE = 1e-5
+"""A term below this share of the largest is left to the CSV files."""
 _HOURS = Axis(Text("Time"), "hours")
 
 
 def balance_section(runs: Mapping[str, SwmmRun], followed: Mapping[str, SwmmRun]) -> Section:
     """`followed` are the runs that have hydrographs. The last is drawn, and beside it the one before."""
-    terms = [term for term in _TERMS if any(run.balance.total(*term[1]) for run in runs.values())]
+    sizes = [max(abs(run.balance.total(*names)) for run in runs.values()) for _, names, _ in _TERMS]
+    terms = [term for term, size in zip(_TERMS, sizes, strict=True) if size > _TRACE * max(sizes)]
     columns = [
         Column("run", Text("Run")),
         *(Column(names[0], title, "volume") for title, names, _ in terms),
