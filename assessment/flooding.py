@@ -112,9 +112,10 @@ class Flooding:
 
     @property
     def real_rise(self) -> Floats:
-        """By node: the rise in the peak level; in the lasting level where that is a spike; zero within the noise."""
+        """By node: the rise in the peak level; in the lasting level where that is a spike; zero within the noise, or in a main."""
         rise = np.where(self.nodes["spike"], self.after.depth_lasting - self.before.depth_lasting, self.nodes["rise_m"])
-        return np.where(self.nodes["within_noise"], 0.0, rise) if self.control else rise
+        real = self.at_stake & ~self.nodes["within_noise"] if self.control else self.at_stake
+        return np.where(real, rise, 0.0)
 
     @cached_property
     def at_stake(self) -> np.ndarray:
