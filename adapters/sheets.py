@@ -42,7 +42,7 @@ def serial_text(days: float, day_zero: datetime.datetime) -> str:
     """
     if not _LONGEST_TIME <= days < 2e6:
         return clock_text(days * DAY)
-    return str(day_zero + datetime.timedelta(milliseconds=round(days * DAY * 1e3)))
+    return str(day_zero + datetime.timedelta(milliseconds=round(days * DAY * 1e3))).removesuffix(" 00:00:00")
 
 
 def cell_text(cell: object) -> str:

@@ -25,6 +25,7 @@ TIME_NAMES = (*_ELAPSED, *_DATES, *_TIMES)
 _SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")
 """A spreadsheet's count of days, from 1927 to 2119."""
 _PART_OF_DAY = re.compile(r"0?[.,]\d+|\d[.,]?\d*e-\d+", re.IGNORECASE)
+_WHOLE = re.compile(r"\d{4}-\d\d-\d\d( [\d:.]+)?")
 _NO_TIME = "the row has no time. Fill it in, or remove the row."
 
 
@@ -71,6 +72,8 @@ def _texts(table: DataTable, first: int | None, second: int | None, form: str) -
         text, clock = row.text(first), row.text(second)
         if not (text or clock) or any(column in (first, second) for column, _ in row.faults):
             raise table.error(row, _NO_TIME)
+        if _WHOLE.fullmatch(clock):  # a workbook may hold the whole moment there, and show only its time
+            text, clock = clock, ""
         if in_minutes and (found := re.fullmatch(r"(\d{1,9}):(\d\d(?:[.,]\d+)?)", text)):
             text = clock_text(60 * int(found[1]) + float(found[2].replace(",", ".")))
         texts.append(f"{text} {_clock(clock) if text else clock}".strip())

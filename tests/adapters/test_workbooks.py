@@ -98,6 +98,17 @@ def test_dates_count_from_the_workbooks_own_day_zero(path, form, mac, new_year):
     assert series(path)[0] == [0, 90_000]
 
 
+@pytest.mark.parametrize("whole", [False, True])
+def test_a_date_and_its_time_may_have_a_column_each(tmp_path, whole):
+    moments = [datetime(2024, 1, 1, 6), datetime(2024, 1, 2), datetime(2024, 1, 2, 0, 30)]
+    rows = [[at, at, 1] if whole else [at.date(), at.time(), 1] for at in moments]
+    assert series(workbook(tmp_path / "book.xlsx", [["date", "time", "J depth_m"], *rows]))[0] == [
+        21_600,
+        86_400,
+        88_200,
+    ]
+
+
 def test_error_cells_are_named_once_if_their_column_is_read(path):
     rows = [[*HEADER, "note"], [0, 1, "#REF!"], [60, "#DIV/0!"], [120, "#N/A"], ["#REF!", "#REF!"], [180, 2]]
     notes = Notes()
