@@ -85,7 +85,9 @@ def _reasons(network: Network, ours: Network, dry: set[str]) -> list[Text]:
         reasons.append(Text("ariete draws nothing at {nodes}, which EPANET feeds through closed links.", nodes=starved))
     if overrun := [valve.id for valve in ours.valves if valve.regulation and valve.regulation.overrun]:
         reasons.append(Text("ariete opens {valves} wide, to meet the demands beyond.", valves=overrun))
-    wet = [link for link in network.links if not {link.start, link.end} & dry and link.id not in overrun]
+    if turned := [pump.id for pump in network.pumps if pump.flow < -_FLOW]:
+        reasons.append(Text("ariete lets no water back through a pump, as EPANET does at {pumps}.", pumps=turned))
+    wet = [link for link in network.links if not {link.start, link.end} & dry and link.id not in (*overrun, *turned)]
     resistance = dict(zip((pipe.id for pipe in network.pipes), fit_resistance(network), strict=True))
     misfits = {link.id: _misfit(network, link, resistance.get(link.id)) for link in wet}
     if links := sorted((name for name in misfits if misfits[name] > _HEAD), key=lambda name: -misfits[name]):

@@ -53,10 +53,21 @@ class Model:
     def place_of(self, site: int) -> Site:
         """On the user's own pipe, or a node."""
         if site >= self.grid.points:
-            return Site(self.network.nodes[self._node_order[site - self.grid.points]].id)
+            return Site(self._tanks_behind.get(name := self.node_near(site), name))
         pipe = self.network.pipes[self.grid.pipe[site]]
         name, offset = pipe.part_of or (pipe.id, 0.0)
         return Site(name, offset + float(self.grid.share[site]) * pipe.length)
+
+    def node_near(self, site: int) -> str:
+        """Of the network as it was laid out."""
+        if site >= self.grid.points:
+            return self.network.nodes[self._node_order[site - self.grid.points]].id
+        return self.network.pipes[self.grid.pipe[site]].start
+
+    @cached_property
+    def _tanks_behind(self) -> dict[str, str]:
+        """By the node of a float valve, which the user's model does not have."""
+        return {valve.start: valve.end for valve in self.network.valves if valve.floats}
 
     @cached_property
     def _node_order(self) -> Ints:

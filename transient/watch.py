@@ -93,17 +93,15 @@ def _mean_flow(first: Look, second: Look, branch: int) -> float:
 
 
 def large_pockets(model: Model, now: Look, node_at: dict[Site, str]) -> list[PocketTooLarge]:
-    network, grid, found = model.network, model.grid, []
+    network, found = model.network, []
     for device, branch in model.branches.devices:
         if isinstance(device, air_valve.AirValve) and (volume := float(now.rows[branch, air_valve.LARGEST])):
             most = largest_pocket(network, node_at[device.site], now.swing)
             found += [PocketTooLarge(device.site, "air", volume, most)] if volume > most else []
     volumes = cavity_volumes(model, model.state.sites.log[:, LARGEST])
     if volume := float(volumes[site := int(volumes.argmax())]):
-        place = model.place_of(site)
-        node = network.pipes[grid.pipe[site]].start if site < grid.points else place.element
-        most = largest_cavity(network, node)
-        found += [PocketTooLarge(place, "vapour", volume, most)] if volume > most else []
+        most = largest_cavity(network, model.node_near(site))
+        found += [PocketTooLarge(model.place_of(site), "vapour", volume, most)] if volume > most else []
     return found
 
 

@@ -42,7 +42,7 @@ def read_network(project: Project, notes: Notes) -> Network:
             "run starts from the steady state without that.",
             nodes=dry,
         )
-        notes.warn(text)
+        notes.assume(text)
     network = Network(
         nodes=tuple(nodes),
         pipes=tuple(link for link in links if isinstance(link, Pipe)),

@@ -18,7 +18,7 @@ from .coverage import COVERAGE
 from .dialect import note_dialect
 from .elements import read_network
 from .library import LinkValue, Option, Project, Time, open_project
-from .pressures import note_overruled_unit
+from .pressures import gives_pressures, note_overruled_unit
 
 T = TypeVar("T")
 _LOOK_AHEAD = 100_000  # links × steps
@@ -61,7 +61,8 @@ def note_reading(file: InpFile, units: Units, notes: Notes) -> None:
     """Where a model that the engine has accepted is not taken as it is written."""
     COVERAGE.note_unknown(file, notes)
     note_dialect(file, notes)
-    note_overruled_unit(file, units, notes)
+    if gives_pressures(file):
+        note_overruled_unit(file, units, notes)
     note_left_out(file, notes)
 
 

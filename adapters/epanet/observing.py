@@ -14,7 +14,7 @@ from ...hydraulics.units import Units
 from ..inp import InpFile
 from ..measured import Frame, Series, SteadyTest
 from .library import LinkValue, NodeType, NodeValue, Option, Time, open_project
-from .pressures import as_reported
+from .pressures import as_reported, is_pressure_driven
 
 _LINK_VALUES = {
     "roughness": LinkValue.ROUGHNESS,
@@ -52,11 +52,6 @@ def outline(file: InpFile) -> Outline:
         clock, duration = (project.get("gettimeparam", which, kinds="l") for which in (Time.START_CLOCK, Time.DURATION))
         frame = Frame("EPANET", as_reported(file, units), None, clock)
         return Outline(frame, units, duration, project.ids("node"), project.ids("link"))
-
-
-def is_pressure_driven(file: InpFile) -> bool:
-    models = [e.word(2) for e in file.entries("OPTIONS") if e.word(0).startswith("DEMA") and e.word(1) == "MODEL"]
-    return bool(models) and models[-1].startswith("PDA")
 
 
 def observe_epanet(job: Observing, amounts: list[float], series: tuple[Series, ...]) -> Floats:

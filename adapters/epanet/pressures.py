@@ -77,6 +77,22 @@ def note_overruled_unit(file: InpFile, units: Units, notes: Notes) -> None:
         notes.warn(text)
 
 
+def gives_pressures(file: InpFile) -> bool:
+    """Whether the pressure unit can change the model's heads or flows."""
+    junctions = {entry.tokens[0] for entry in file.entries("JUNCTIONS")}
+    return (
+        is_pressure_driven(file)
+        or any(entry.word(4) in ("PRV", "PSV", "PBV") for entry in file.entries("VALVES"))
+        or any(len(entry.tokens) > 7 and entry.tokens[5] in junctions for entry in file.entries("CONTROLS"))
+        or any(entry.word(3).startswith("PRES") for entry in file.entries("RULES"))
+    )
+
+
+def is_pressure_driven(file: InpFile) -> bool:
+    models = [e.word(2) for e in file.entries("OPTIONS") if e.word(0).startswith("DEMA") and e.word(1) == "MODEL"]
+    return bool(models) and models[-1].startswith("PDA")
+
+
 def _stated(file: InpFile) -> str | None:
     words = (entry.word(1) for entry in reversed(file.entries("OPTIONS")) if entry.word(0).startswith("PRES"))
     return next((name for word in words for name in PRESSURES if word.startswith(name)), None)

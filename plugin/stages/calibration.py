@@ -6,6 +6,7 @@ from importlib.metadata import version
 import pandas as pd
 
 from ...adapters.cells import as_written
+from ...adapters.epanet.pressures import note_overruled_unit
 from ...adapters.swmm.files import note_displaced
 from ...calibration.doubts import note_fit_doubts, note_runs
 from ...calibration.fit import fit, least_runs, widened
@@ -75,6 +76,8 @@ def run_calibration(context: Context, table: CalibrationTable) -> StageResult:
 def pose(context: Context, table: CalibrationTable) -> tuple[Subject, Problem]:
     subject = _kind(context, table)(context, table.parameters)
     targets, tests = read_targets(subject, table)
+    if context.file.engine == "EPANET" and any(target.series.quantity == "pressure" for target in targets):
+        note_overruled_unit(context.file, context.units, context.notes)
     subject.series, subject.tests = tuple(target.series for target in targets), tuple(tests)
     parameters = tuple(
         Parameter(given.title, *given.bounds, as_written(own) if given.initial is None else given.initial)

@@ -39,13 +39,16 @@ def test_a_surge_run_starts_from_the_engines_state_and_holds_it(seed, tmp_path, 
     (case,) = surge_cases(context, study.surge)
     result, warnings = simulate(case.network, case.scenario), " ".join(map(str, context.notes.warnings))
     assert context.engine == f"EPANET {model.release}"
-    assert "does not know" not in warnings
+    assert "does not know" not in warnings and "the steady heads at" not in str(result.notes.warnings)
     assert max(highest - lowest for _, highest, lowest in result.node_heads.values()) < 1e-3
 
     heads = {name: head * model.length for name, head in theirs.head[time].items()}
     differing = [name for name, head in heads.items() if abs(result.node_heads[name][0] - head) > HEAD]
-    if any(node.draws_in for node in context.network(time).nodes):
-        assert not differing or "lets no emitter draw water in" in warnings
+    # What the engine does and a surge run will not.
+    emitters, pumps = ([line.split()[0] for line in model.lines[name]] for name in ("EMITTERS", "PUMPS"))
+    sucking = model.backflow and any(theirs.pressure[time][name] < 0 for name in emitters)
+    if sucking or any(theirs.flow[time][name] * model.flow < -LEAST_FLOW for name in pumps):
+        assert not differing or ("no emitter draw water in" if sucking else "no water back through a pump") in warnings
         return
     assert (differing, re.findall("starts from another.*", warnings)) == ([], [])
     for link in case.network.links:

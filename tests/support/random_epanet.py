@@ -47,7 +47,7 @@ class RandomEpanet:
         """Metres of water in the unit of pressure."""
         self.emitter_pressure = self._water(usual if seed % 2 else unit)
         self.exponent = dice.choice([0.5, 0.5, 0.8, 1.1])
-        self.hour = dice.randrange(HOURS + 1)
+        self.hour, self.backflow = dice.randrange(HOURS + 1), True
         self.junctions, self.pipes, self.plain_pipes, self.tanks = {}, [], [], []
         self._options(unit if unit != usual or dice.random() < 0.3 else None)
         self._network()
@@ -84,7 +84,8 @@ class RandomEpanet:
             options += ["Demand Model PDA", f"Minimum Pressure {least}", f"Required Pressure {full}"]
             options += [f"Pressure Exponent {dice.choice([0.5, 0.7, 1])}"]
         if self.release == "2.3":
-            options += [f"Backflow Allowed {dice.choice(['Yes', 'No'])}"]
+            self.backflow = dice.choice([True, False])
+            options += [f"Backflow Allowed {'Yes' if self.backflow else 'No'}"]
         times = [f"Duration {HOURS}:00", f"Hydraulic Timestep {dice.choice(['1:00', '30 MIN', '0.25'])}"]
         times += [f"Pattern Timestep {dice.choice([1, 2])}:00", f"Pattern Start {dice.choice([0, 0, 2])}:00"]
         times += [
@@ -191,6 +192,19 @@ class RandomEpanet:
             self._order("VALVE", name, dice.choice(orders))
         return None
 
+    def _inlet(self, feed, tank):
+        """A pipe; at times with a valve or a pump beside it, straight onto the tank."""
+        dice, name = self.dice, f"I{tank}"
+        self._pipe(feed, tank)
+        if self._chance(0.3):
+            kind = dice.choice(["TCV", "PCV"] if self.release == "2.3" else ["TCV"])
+            self._add("VALVES", name, *dice.sample([feed, tank], 2), 0.05 / self.bore, kind, dice.uniform(20, 90), 3)
+            if self._chance(0.4):
+                self._order("VALVE", name, dice.choice(["OPEN", "CLOSED", 50]))
+        elif self._chance(0.3):
+            curve = self._curve(f"H{name}", [(0.005, 15)], self.flow, self.length, "PUMP")
+            self._add("PUMPS", name, *dice.sample([feed, tank], 2), "HEAD", curve)
+
     def _order(self, kind, link, order):
         """By a control or a rule, which 2.3 may switch off."""
         dice, off = self.dice, "DISABLED" if self._chance(0.25, "2.3") else ""
@@ -219,7 +233,7 @@ class RandomEpanet:
             shape = [(0, 0), (2, 80), (6, 400)]
             curve = self._curve(f"V{name}", shape, self.length, self.length**3, "VOLUME") if self._chance(0.3) else "*"
             self._add("TANKS", name, *(x / self.length for x in levels), 0, curve, dice.choice(["YES", "NO"]))
-            self._pipe(dice.choice(mains), name)
+            self._inlet(dice.choice(mains), name)
             self.tanks.append(name)
         if pumped and self._chance(0.4):
             self._pump("U1", "R", first)

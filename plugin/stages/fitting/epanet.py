@@ -8,8 +8,9 @@ from typing import Any
 from ....adapters.cells import Group, amounts, with_amounts
 from ....adapters.epanet.dialect import release_of
 from ....adapters.epanet.model import in_child, note_reading
-from ....adapters.epanet.observing import Observing, is_pressure_driven, observe_epanet, outline
+from ....adapters.epanet.observing import Observing, observe_epanet, outline
 from ....adapters.epanet.parameters import TARGETS, cells_by_id, members, with_places
+from ....adapters.epanet.pressures import is_pressure_driven
 from ....calibration.problem import Target, Values
 from ....execution.shared import Shared
 from ....hydraulics.errors import SettingError
