@@ -144,12 +144,8 @@ def _valve_loss(network: Network, valve: Valve) -> float:
     if not (aim := valve.regulation):
         return own if abs(own) > valve.least_drop else valve.least_drop
     if aim.holds == "flow":
-        return (
-            own
-            if flow < aim.target - _FLOW
-            else max(own, network.head_drop(valve))
-            if flow < aim.target + _FLOW
-            else math.inf
-        )
+        if abs(flow - aim.target) < _FLOW:  # it throttles as far as it must
+            return max(own, network.head_drop(valve))
+        return own if flow < aim.target else math.inf
     start, end = network.node[valve.start].head, network.node[valve.end].head
     return max(own, start - aim.target if aim.holds == "downstream-head" else aim.target - end)

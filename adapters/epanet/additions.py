@@ -25,7 +25,8 @@ def with_leaks_folded(network: Network, file: InpFile, notes: Notes) -> Network:
     """Each leak becomes an outflow of its node, if it is open."""
     if not (names := {entry.tokens[1] for entry in _lines(file, "LEAK")}):
         return network
-    stand_ins, leaks, shut = names | {name + AIR for name in names}, defaultdict(tuple), []
+    stand_ins, shut = names | {name + AIR for name in names}, []
+    leaks: dict[str, tuple[Outflow, ...]] = defaultdict(tuple)
     for valve in (valve for valve in network.valves if valve.id in names):
         if valve.closed:
             shut.append(valve.start)
