@@ -40,7 +40,9 @@ def engine_threads(copy):
     """How many the engine says that it uses."""
     from swmm.toolkit import solver
 
+    texts = []
     with opened(copy) as report:
+        report.read = texts.append  # it keeps no text of its own
         solver.swmm_start(False)
         solver.swmm_end()
-    return int(re.search(r"Number of Threads \.+ (\d+)", report.text)[1])
+    return int(re.search(r"Number of Threads \.+ (\d+)", texts[0])[1])
