@@ -112,7 +112,7 @@ class Flooding:
 
     @property
     def real_rise(self) -> Floats:
-        """By node: the rise in the peak level; in the lasting level where that is a spike; zero within the noise, or in a main."""
+        """By node: the rise in the peak level, or the lasting one at a spike. Zero within the noise, and in a main."""
         rise = np.where(self.nodes["spike"], self.after.depth_lasting - self.before.depth_lasting, self.nodes["rise_m"])
         real = self.at_stake & ~self.nodes["within_noise"] if self.control else self.at_stake
         return np.where(real, rise, 0.0)
