@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...hydraulics.notes import Notes, Text
+from ...transient.comparison import State, Tolerance, compare
 from ...transient.network import Network
 from .duty import SUSTAINED
 from .model import SwmmModel
@@ -17,7 +18,7 @@ _CLOSE, _FAR = 0.05, 0.15
 _LEAST_HEAD = 0.1
 
 
-def compare(
+def note_differences(
     model: SwmmModel, run: SwmmRun, main: Main, ours: Network, pumps: dict[str, PumpData], at: int, notes: Notes
 ) -> None:
     """`ours` has the levels and pumps of sample `at`, about which SWMM's flow is steady."""
@@ -27,29 +28,33 @@ def compare(
         return float(np.median(run.series[name, quantity][around]))
 
     links = (*main.pumps, *main.conduits)
-    flows = {link.id: (ours.link[link.id].flow * link.barrels, theirs(link.id, "flow")) for link in links}
-    heads = {name: (ours.node[name].head, theirs(name, "head")) for name in main.sealed}
-    pumped = np.sum([flows[pump.id] for pump in main.pumps if pump.start in main.wells], axis=0).max()
+    levels = {name: theirs(name, "head") for name in (*main.sealed, *main.outlets)}
+    engine = State(levels, {link.id: theirs(link.id, "flow") for link in links})
+    heads = {name: ours.node[name].head for name in main.sealed if model.routing == "DYNWAVE"}
+    own = State(heads, {link.id: ours.link[link.id].flow * link.barrels for link in links})
+    pumped = max(sum(state.flows[p.id] for p in main.pumps if p.start in main.wells) for state in (own, engine))
     lift = max(*(abs(ours.head_drop(pump)) for pump in ours.pumps), _LEAST_HEAD / _CLOSE)
-    link, node = (max(pairs, key=lambda name, p=pairs: abs(p[name][0] - p[name][1])) for pairs in (flows, heads))
-    flow_gap, head_gap = abs(flows[link][0] - flows[link][1]) / pumped, abs(heads[node][0] - heads[node][1]) / lift
-    parts = []
-    if flow_gap > _CLOSE:
-        own, engine = flows[link]
-        parts.append(
-            Text("{link} carries {ours:flow}, where SWMM has {theirs:flow}", link=link, ours=own, theirs=engine)
-        )
-    if head_gap > _CLOSE and model.routing == "DYNWAVE":
-        own, engine = heads[node]
-        parts.append(
-            Text(
-                "the head at {node} is {ours:level}, where SWMM has {theirs:level}", node=node, ours=own, theirs=engine
-            )
-        )
-    if not parts:
+    if not (found := compare(engine, own, Tolerance(_CLOSE * lift, _CLOSE * pumped, 0.0))):
         return
-    levels = {name: theirs(name, "head") for name in (*main.sealed, *main.outlets) if (name, "head") in run.series}
-    reason = None
+    parts = [
+        Text("{link} carries {ours:flow}, where SWMM has {theirs:flow}", link=d.id, ours=d.ours, theirs=d.engine)
+        for d in found.flows[:1]
+    ] + [
+        Text(
+            "the head at {node} is {ours:level}, where SWMM has {theirs:level}", node=d.id, ours=d.ours, theirs=d.engine
+        )
+        for d in found.heads[:1]
+    ]
+    unbalanced = [
+        name
+        for name in main.sealed
+        if abs(
+            theirs(name, "lateral_flow")
+            + sum(engine.flows[k.id] * ((k.end == name) - (k.start == name)) for k in links)
+        )
+        > _CLOSE * pumped
+    ]
+    reason = Text("SWMM's own flows do not balance at {nodes}.", nodes=unbalanced) if unbalanced else None
     for more in _reasons(model, main, ours, pumps, levels):
         reason = Text("{text} {more}", text=reason, more=more) if reason else more
     text = Text(
@@ -58,7 +63,8 @@ def compare(
         differences=Text("{first}, and {second}", first=parts[0], second=parts[1]) if parts[1:] else parts[0],
         reason=reason or Text("ariete finds no reason for that, and may have misread the model. Check that place."),
     )
-    (notes.assume if reason and max(flow_gap, head_gap) < _FAR else notes.warn)(text)
+    far = compare(engine, own, Tolerance(_FAR * lift, _FAR * pumped, 0.0))
+    (notes.assume if reason and not far else notes.warn)(text)
 
 
 def _reasons(
@@ -85,7 +91,7 @@ def _reasons(
         link.id
         for link in main.pipes
         if any(
-            levels.get(name, invert) < invert + link.height - 1e-3
+            levels[name] < invert + link.height - 1e-3
             for name, invert in zip((link.start, link.end), model.inverts(link), strict=True)
         )
     ]

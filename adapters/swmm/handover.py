@@ -16,7 +16,7 @@ from ...hydraulics.errors import SettingError, SimulationError
 from ...hydraulics.notes import Notes, Text
 from ...transient.network import NO_FLOW, Network, Pump
 from ...transient.steady import balance
-from .comparison import compare
+from .comparison import note_differences
 from .duty import design_instants, pumps_at, settled_instant, sustained
 from .flow_limits import throttled
 from .main_network import main_network, with_flap_gates
@@ -157,7 +157,7 @@ class _Builder:
         if (settled := settled_instant(self.run, main, flows)) is not None and (
             full := self._at(main, flows, settled, ())
         ):
-            compare(self.model, self.run, main, full, self.pumps, settled, notes)
+            note_differences(self.model, self.run, main, full, self.pumps, settled, notes)
         network = with_flap_gates(self.model, network)
         return replace(network, pumps=tuple(_with_curve(network, pump, notes) for pump in network.pumps))
 

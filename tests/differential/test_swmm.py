@@ -87,7 +87,8 @@ def test_the_tables_and_the_balance_of_a_sewer_are_those_of_the_engines_report(s
     steps = np.diff(hydrographs["time_s"], prepend=0)
     for column in hydrographs.filter(like="_l_s"):
         assert hydrographs[column] @ steps / 1e3 == pytest.approx(totals[column.replace("_l_s", "_m3")], abs=1e-6)
-    if draft.whole and draft.dynamic and abs(routing["error"]) < 2:
+    twice = (nodes["ponds"] & nodes["spills_to_street"]).any()  # SWMM keeps that water, and sends it up as well
+    if draft.whole and draft.dynamic and abs(routing["error"]) < 2 and not twice:
         lost = nodes.loc[~nodes["ponds"] & ~nodes["spills_to_street"], "flood_before_m3"].sum()
         assert lost == pytest.approx(totals["flooding_m3"], rel=0.02, abs=0.5)
 
@@ -111,16 +112,20 @@ def test_a_sewer_with_wide_manholes_starts_from_its_hot_start_and_runs_in_plain_
 
 @seeds(22, usually=16)
 def test_a_main_is_handed_over_in_the_state_at_which_the_engine_comes_to_rest(seed, tmp_path, executor):
-    engine = plain(path := random_main(seed).write(tmp_path), tail=240)
+    engine = plain(path := (draft := random_main(seed)).write(tmp_path), tail=240)
     if max(np.ptp(heads) for heads in engine.heads.values()) > 0.01:
         pytest.skip("SWMM does not come to rest")
     context = open_study(build_study({"model": path}), executor)
     network = context.network(700.0)
+    notes = [str(text) for text in (*context.notes.warnings, *(each.text for each in context.notes.assumptions))]
+    pumped = sum(flows[-1] for name, flows in engine.flows.items() if name.startswith("P"))
+    if draft.lines["ORIFICES"] and not draft.lines["INFLOWS"] and abs(engine.flows["M1"][-1] / pumped - 1) > 0.005:
+        assert not any("no reason" in text for text in notes)
+        pytest.skip("SWMM's orifice does not pass what the pumps give")
     for name, heads in engine.heads.items():
         if name != "SPARE":
             assert network.node[name].head == pytest.approx(heads[-1], abs=0.05, rel=0.003), name
     for name, flows in engine.flows.items():
         ours = sum(link.flow for link in network.links if link.id.partition("#")[0] == name)
         assert ours == pytest.approx(flows[-1], abs=2e-4, rel=0.005), name
-    notes = map(str, [*context.notes.warnings, *(each.text for each in context.notes.assumptions)])
     assert [text for text in notes if "where SWMM has" in text] == []

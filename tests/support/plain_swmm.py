@@ -54,11 +54,11 @@ class Plain:
         return {words[0]: words[1:] for words in map(str.split, rows) if words}
 
     def continuity(self, title):
-        """By label: its volume in m³, or the error in percent."""
+        """By label: its volume in m³, or the error in percent. The acre is as SWMM rounds it."""
         if title not in self.text:
             return {}
         block = self.text.split(title, 1)[1].split("Continuity Error (%)", 1)
-        size = 43_560 * FOOT**3 if self.metre != 1 else 1e4 if "Runoff" in title else 1e3
+        size = FOOT**3 / 2.2956e-5 if self.metre != 1 else 1e4 if "Runoff" in title else 1e3
         column = 1 if "Runoff" in title or self.metre != 1 else 2
         rows = re.finditer(r"(?:^\s*)([A-Z][\w ]+?) \.+\s+(\S+)\s+(\S+)", block[0], re.MULTILINE)
         return {row[1]: float(row[1 + column]) * size for row in rows} | {"error": float(block[1].split()[1])}
