@@ -118,7 +118,7 @@ def _diameter(table: DataTable, row: Row, widths: Mapping[int, float]) -> float 
 
 
 def _benching(table: DataTable, row: Row, column: int | None) -> Benching | None:
-    if not (word := plain_name(row.text(column)).removesuffix("_benched")):
+    if (word := plain_name(row.text(column)).removesuffix("_benched")) in ("", "unknown", "n_a", "na", "null"):
         return None
     if (found := next((kind for kind in BENCHING if kind == word), None)) is None:
         raise table.error(row, f'"{row.text(column)}" is not a kind of benching. {suggestion(word, BENCHING)}')

@@ -102,8 +102,10 @@ def quantity_of(text: str, units: Units) -> tuple[str, float, bool] | None:
 def split_heading(heading: str) -> tuple[str, str]:
     """The ID and the quantity in a wide table's heading. Either may be empty.
 
-    >>> split_heading("MH-1 depth (m)"), split_heading("P2.flow_l_s"), split_heading("J7")
+    A level may be a depth or a head, so the study must say which.
+
+    >>> split_heading("MH-1 depth (m)"), split_heading("P2.flow_l_s"), split_heading("J7 level")
     (('MH-1', 'depth (m)'), ('P2', 'flow_l_s'), ('J7', ''))
     """
     found = re.fullmatch(rf"(?:(.*)[\s._:/-])?((?:{'|'.join(_KINDS)})(?![a-z0-9]).*)", heading[:200], re.IGNORECASE)
-    return ((found[1] or "").rstrip(" :"), found[2]) if found else (heading, "")
+    return ((found[1] or "").rstrip(" :"), found[2]) if found else (re.sub(r"(?i)\s(?:level|stage)$", "", heading), "")

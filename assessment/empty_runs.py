@@ -4,7 +4,10 @@ import numpy as np
 
 from ..adapters.swmm.balance import INFLOWS
 from ..hydraulics.notes import Notes, Text
-from .flooding import Flooding
+from .flooding import SPILL, Flooding
+
+_MISSED = 1.25
+"""An inflow before the report starts that is this many times any later one was the storm."""
 
 
 def emptiness(flooding: Flooding, storm: bool) -> Text | None:
@@ -18,7 +21,26 @@ def emptiness(flooding: Flooding, storm: bool) -> Text | None:
         return Text("No rain falls on the subcatchments during the run. Check the dates of the rain and of the run.")
     if not run.balance.total(*INFLOWS) and not run.flow_max.any():
         return Text("No water enters the network during the run.")
-    return None
+    return _unreported(flooding)
+
+
+def _unreported(flooding: Flooding) -> Text | None:
+    """Of a storm or a flood that is over before the model's report starts."""
+    start, balance = flooding.model.report_start, flooding.after.balance
+    early, inflow = balance.times[1:] <= start, balance.rate(*INFLOWS)
+    if not early.any() or early.all():
+        return None
+    lost = float(np.interp(start, balance.times, balance.volumes["flooding"]))
+    if lost < SPILL and inflow[early].max() <= _MISSED * inflow[~early].max():
+        return None
+    return Text(
+        "The results leave out the first {time:hours}, where the inflow peaks at {early:flow} and {lost:volume} is lost by "
+        "flooding; later it peaks at {late:flow}. Move REPORT_START_DATE and REPORT_START_TIME if that is no warm-up.",
+        time=start,
+        early=inflow[early].max(),
+        lost=lost,
+        late=inflow[~early].max(),
+    )
 
 
 def still_rising(flooding: Flooding) -> list[str]:

@@ -18,7 +18,9 @@ _NOISY, _ASTRAY = 0.05, 0.1
 
 
 def note_engine_limits(model: SwmmModel, notes: Notes) -> None:
-    if model.routing != "DYNWAVE":
+    if model.routing == "NONE":
+        notes.warn(Text("The model routes no flow through its pipes. Set IGNORE_ROUTING NO and FLOW_ROUTING DYNWAVE."))
+    elif model.routing != "DYNWAVE":
         notes.warn(
             Text(
                 "The model's {routing} routing ignores loss coefficients, so their effect was not assessed. They are "

@@ -87,6 +87,7 @@ class Flooding:
         if self.written:
             columns["depth_max_written_m"] = self.written.depth_max
         columns["spills_to_street"] = after.under_inlets
+        columns |= {"to_street_before_m3": before.to_street, "to_street_after_m3": after.to_street}
         return pd.DataFrame(columns, index=pd.Index(list(self.model.nodes), name="node"))
 
     @cached_property
@@ -115,7 +116,7 @@ class Flooding:
         """By node: the rise in the peak level, or the lasting one at a spike. Zero within the noise, and in a main."""
         rise = np.where(self.nodes["spike"], self.after.depth_lasting - self.before.depth_lasting, self.nodes["rise_m"])
         real = self.at_stake & ~self.nodes["within_noise"] if self.control else self.at_stake
-        return np.where(real, rise, 0.0)
+        return np.where(real & (~self.nodes["spike"] | (np.abs(rise) > _FINEST)), rise, 0.0)
 
     @cached_property
     def at_stake(self) -> np.ndarray:
@@ -126,8 +127,8 @@ class Flooding:
 
     def over_rim(self, run: SwmmRun) -> list[str]:
         """The manholes whose water passes the rim, though the engine counts no flood there."""
-        over = run.depth_max > self._rims + _OVER_RIM
-        names = self.nodes.index[over & (run.flood_volume < SPILL) & ~self.nodes["spike"] & self.nodes["manhole"]]
+        over = np.where(self.nodes["spike"], run.depth_lasting, run.depth_max) > self._rims + _OVER_RIM
+        names = self.nodes.index[over & (run.flood_volume < SPILL) & self.nodes["manhole"]]
         return [name for name in names if self.model.given_depth(self.model.nodes[name])]
 
     def newly_flooded(self, run: SwmmRun) -> np.ndarray:

@@ -39,8 +39,7 @@ class Balance:
 class Ledger:
     """Reads the totals of the started engine: call `read` at the start, and then at or after each time that is `due`."""
 
-    def __init__(self, units: Units, duration: float, runoff_step: float, steady: bool, hydrographs: bool) -> None:
-        """Under `steady` routing the engine's report counts no water in the links."""
+    def __init__(self, units: Units, duration: float, runoff_step: float, routing: str, hydrographs: bool) -> None:
         from swmm.toolkit import solver
 
         self._engine: Any = solver
@@ -48,14 +47,16 @@ class Ledger:
         self._depth = sum(areas) * (_ACRE if units.us else _HECTARE) * units["diameter"].size
         self._volume, self._duration, self._runoff_step = units["volume"].size, duration, runoff_step
         self._interval = _round_interval(duration / _MOST_INTERVALS) if hydrographs else duration
-        self._uncounted = range(solver.project_get_count(3) if steady else 0)
+        self._routed = routing != "NONE"
+        self._uncounted = range(solver.project_get_count(3) if routing == "STEADY" else 0)  # as in the engine's report
         self._readings: list[tuple[float, ...]] = []
         self.due = 0.0
 
     def read(self, now: float) -> None:
         routing, runoff = self._engine.system_get_routing_totals(), self._engine.system_get_runoff_totals()
         surfaces = (runoff.rainfall, runoff.evap + runoff.infil) if self._depth else (0.0, 0.0)
-        inflows = routing.wwInflow, routing.dwInflow, routing.gwInflow, routing.iiInflow, routing.exInflow
+        wet = routing.wwInflow if self._routed else runoff.runoff * self._depth / self._volume
+        inflows = wet, routing.dwInflow, routing.gwInflow, routing.iiInflow, routing.exInflow
         outflows = routing.outflow, routing.flooding, routing.evapLoss, routing.seepLoss
         uncounted = sum(self._engine.link_get_result(i, _VOLUME) for i in self._uncounted) * self._volume
         # These two are in ft³, whatever the model's units.

@@ -117,17 +117,6 @@ class SwmmModel:
         """The depth above which it is surcharged."""
         return max((link.offset_at(node.id) + link.height for link in self.links_at[node.id]), default=0.0)
 
-    @cached_property
-    def under_inlets(self) -> frozenset[str]:
-        """The nodes that street inlets feed. What they spill goes back up to the street, and so stays in the model."""
-        links = {folded(name): link for name, link in self.links.items()}
-        designs = defaultdict(set)
-        for entry in self.file.entries("INLET"):
-            designs[entry.word(0)].add(entry.word(1))
-        used = (e for e in self.file.by_id("INLET_USAGE").values() if _fits(links[e.word(0)], designs[e.word(1)]))
-        fed = {entry.word(2) for entry in used}
-        return frozenset(name for name in self.nodes if folded(name) in fed)
-
     @property
     def routing(self) -> str:
         """DYNWAVE, KINWAVE, STEADY or NONE."""
@@ -160,12 +149,17 @@ class SwmmModel:
 
     def given_depth(self, node: SwmmNode) -> float:
         """To the rim, as the file has it: 0 if it has none."""
-        entry = self._junctions.get(folded(node.id))
-        return entry.number(2) * self.units["length"].size if entry else node.depth
+        if node.kind != "junction":
+            return node.depth
+        return self.junction_entry(node).number(2) * self.units["length"].size
+
+    def junction_entry(self, node: SwmmNode) -> Entry:
+        """The line of a junction or a divider."""
+        return self._junctions[folded(node.id)]
 
     @cached_property
     def _junctions(self) -> dict[str, Entry]:
-        return self.file.by_id("JUNC")
+        return self.file.by_id("JUNC") | self.file.by_id("DIVIDER")
 
     @cached_property
     def links_at(self) -> dict[str, list[SwmmLink]]:
@@ -280,13 +274,6 @@ def _links(engine: Any, file: InpFile, units: Units, nodes: list[str]) -> dict[s
             vertices=tuple(vertices[folded(name)]),
         )
     return links
-
-
-def _fits(link: SwmmLink, inlet_types: set[str]) -> bool:
-    """Whether the engine keeps an inlet on this conduit."""
-    if any(kind.startswith("DROP") for kind in inlet_types):
-        return link.shape.startswith(("RECT_OPEN", "TRAPEZOIDAL"))
-    return link.shape.startswith("STREET") or any(kind.startswith("CUSTOM") for kind in inlet_types)
 
 
 def _number(value: Any) -> int:

@@ -21,6 +21,7 @@ from .engine import Value, library, opened
 from .files import WorkingCopy, working_copy
 from .model import SwmmModel
 from .report import Report
+from .streets import gullies, under_inlets
 from .varying import Varying
 
 Quantity = Literal["depth", "head", "lateral_flow", "flow", "setting"]
@@ -34,7 +35,7 @@ _VALUES: dict[Quantity, tuple[Value, str]] = {
     "setting": (Value.LINK_SETTING, "number"),
 }
 MOST_SAMPLES = 20_000
-_RUNOFF_STEP = 300.0
+_RUNOFF_STEP, _GULLY_STEP = 300.0, 5.0
 _GLANCE = 20
 """The steps, and also the seconds, that pass between two looks at the depth of every node."""
 _LASTS = 120.0
@@ -54,6 +55,8 @@ class Elements:
     crowns: dict[int, tuple[int, bool]]
     """The engine counts no surcharge at a storage unit. By its row: its highest conduit, and whether that starts there."""
     under_inlets: list[bool]
+    gullies: list[tuple[int, int, int]]
+    """The row of its manhole, the link, and the sign of a flow up to the street."""
 
     @classmethod
     def of(cls, model: SwmmModel) -> "Elements":
@@ -63,12 +66,14 @@ class Elements:
             if node.kind == "storage" and closed:
                 highest = max(closed, key=lambda link, at=node.id: link.offset_at(at) + link.height)
                 crowns[row] = highest.index, (highest.start == node.id) != highest.reversed
+        fed, rows = under_inlets(model), {node.id: row for row, node in enumerate(nodes)}
         return cls(
             [node.index for node in nodes],
             [link.index for link in model.links.values()],
             {row: model.shafts[node.id][0].index for row, node in enumerate(nodes) if node.id in model.shafts},
             crowns,
-            [node.id in model.under_inlets for node in nodes],
+            [node.id in fed for node in nodes],
+            [(rows[name], link.index, 1 if link.start == name else -1) for name, link in gullies(model)],
         )
 
 
@@ -85,6 +90,7 @@ class SwmmJob:
     elements: Elements
     runoff_step: float
     routing: str
+    report_start: float
     hydrographs: bool = False
     """Keep the water balance through the run, and not only its totals."""
     varying: Varying | None = None
@@ -101,6 +107,8 @@ class SwmmRun:
     flood_volume: Floats
     """Ponded, lost, or sent up through inlets."""
     under_inlets: NDArray[np.bool_]
+    up_gullies: Floats
+    """What leaves for the street through orifices, weirs and outlets, in a run with hydrographs. It is no flood to SWMM."""
     surcharged_time: Floats
     flow_max: Floats
     limited_time: Floats
@@ -123,8 +131,9 @@ class SwmmRun:
         return float(self.flood_volume[~self.under_inlets].sum())
 
     @property
-    def to_streets(self) -> float:
-        return float(self.flood_volume[self.under_inlets].sum())
+    def to_street(self) -> Floats:
+        """By node. Some of it may come down again."""
+        return self.flood_volume * self.under_inlets + self.up_gullies
 
 
 def swmm_job(
@@ -140,7 +149,18 @@ def swmm_job(
     step = model.file.option("WET_STEP")
     runoff_step = clock_seconds(step) or Entry(0, (step,)).number(0) * HOUR or _RUNOFF_STEP
     copy, elements = working_copy(file or model.file), Elements.of(model)
-    return SwmmJob(copy, model.units, model.duration, indices, interval, last, elements, runoff_step, model.routing)
+    return SwmmJob(
+        copy,
+        model.units,
+        model.duration,
+        indices,
+        interval,
+        last,
+        elements,
+        runoff_step,
+        model.routing,
+        model.report_start,
+    )
 
 
 def run_swmm(job: SwmmJob) -> SwmmRun:
@@ -154,8 +174,8 @@ def run_swmm(job: SwmmJob) -> SwmmRun:
         update = Updater(job.varying)
     with opened(job.copy) as report:
         engine.swmm_start(False)
-        ledger = Ledger(job.units, job.duration, job.runoff_step, job.routing == "STEADY", job.hydrographs)
-        times, samples, lasting, (late, last) = _step_through(job, update, ledger)
+        ledger = Ledger(job.units, job.duration, job.runoff_step, job.routing, job.hydrographs)
+        times, samples, lasting, (late, last), risen = _step_through(job, update, ledger)
         depth, flood, surcharged, flooded = _node_statistics(engine, job.elements)
         stats = [engine.link_get_stats(i) for i in job.elements.links]
         flow, limited = np.array([(s.maxFlow, s.timeNormalFlow + s.timeInletControl) for s in stats]).reshape(-1, 2).T
@@ -170,6 +190,7 @@ def run_swmm(job: SwmmJob) -> SwmmRun:
         np.where(flooded * HOUR > _LASTS, depth, np.minimum(lasting, depth)) * job.units["length"].size,
         flood * job.units["volume"].size,
         np.array(job.elements.under_inlets, bool),
+        risen * job.units["flow"].size,
         surcharged * HOUR,
         flow * job.units["flow"].size,
         limited * HOUR,
@@ -199,15 +220,17 @@ def _node_statistics(engine: Any, elements: Elements) -> Floats:
 def _step_through(job: SwmmJob, update: Callable[[float], None] | None, ledger: Ledger) -> tuple[Floats, ...]:
     """One routing step at a time: striding would change the steps, and with them the peaks.
 
-    Gives the times and samples, the lasting depths, and the depths shortly before and at the end of the routing.
+    Gives the times and samples, the lasting depths, the depths shortly before and at the end of the routing, and
+    the flow up each node's gullies, summed over time.
     """
     engine, elapsed = library(), ctypes.c_double()
     step, read, pointer = engine.swmm_step, engine.swmm_getValue, ctypes.byref(elapsed)
     wanted = [(int(_VALUES[quantity][0]), index) for (_, quantity), index in job.probes.items()]
     times, samples, due, told = [], [], 0.0, time.monotonic()
-    now, steps, glanced, depth = 0.0, 0, 0.0, int(Value.NODE_DEPTH)
+    now, steps, glanced, depth, flow = 0.0, 0, 0.0, int(Value.NODE_DEPTH), int(Value.LINK_FLOW)
     nodes, (begin, finish) = job.elements.nodes, job.last_routed
-    lasting = np.zeros(len(nodes))
+    lasting, risen = np.zeros((2, len(nodes)))
+    watched, summed_to = job.elements.gullies if job.hydrographs else [], job.report_start
     closing, closing_depths = [finish - _LAST_SHARE * (finish - begin), finish], []
     while True:
         if now >= due or now >= job.duration:
@@ -220,6 +243,10 @@ def _step_through(job: SwmmJob, update: Callable[[float], None] | None, ledger: 
         if (steps >= _GLANCE and now >= glanced + _GLANCE) or now >= job.duration:
             np.maximum(lasting, [read(depth, i) for i in nodes], out=lasting)
             steps, glanced = 0, now
+        if watched and now >= summed_to + _GULLY_STEP:
+            for row, link, upwards in watched:
+                risen[row] += max(upwards * read(flow, link), 0.0) * (now - summed_to)
+            summed_to = now
         if now >= ledger.due:
             ledger.read(now)
         while closing and now >= closing[0]:
@@ -227,7 +254,7 @@ def _step_through(job: SwmmJob, update: Callable[[float], None] | None, ledger: 
             del closing[0]
         if now >= job.duration:
             probed = np.array(samples).reshape(len(times), len(wanted))
-            return np.array(times), probed, lasting, np.array(closing_depths).reshape(2, len(nodes))
+            return np.array(times), probed, lasting, np.array(closing_depths).reshape(2, len(nodes)), risen
         steps += 1
         if update:
             update(now)

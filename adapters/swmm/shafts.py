@@ -12,7 +12,7 @@ from ...execution.jobs import Executor
 from ...hydraulics.friction import circle_area
 from ...hydraulics.notes import Notes, Text
 from ..inp import InpFile
-from ..names import folded
+from ..times import clock_seconds
 from .files import with_rewritten
 from .interface import Numbering, renumbered_hot_start, renumbered_rdii
 from .model import SHAFT, SwmmModel, SwmmNode, open_swmm
@@ -24,6 +24,7 @@ _OPENING, _DISCHARGE = 1 / 36, 0.65
 """The orifice, as a share of the plan area. A shaft then lags 4 cm behind a rise of 1 m a minute; a wider one chatters."""
 _HEADROOM = 10.0
 """Of a shaft above its manhole's rim (m), so that only the manhole spills."""
+_PROMPT = 60.0
 _LINKS = ("CONDUIT", "PUMP", "ORIFICE", "WEIR", "OUTLET", "XSECT")
 
 
@@ -49,7 +50,8 @@ def with_storage(model: SwmmModel, diameters: Mapping[str, float], executor: Exe
             nodes=[node.id for node in shafts],
         )
         notes.assume(text, "losses.storage")
-    stored = open_swmm(_with_shafts(_with_units(model, units, areas), model, shafts, areas), executor)
+    file = _with_shafts(_with_units(model, units, areas), model, shafts, areas)
+    stored = open_swmm(_with_prompt_rules(model, file, notes), executor)
     old, new, twins = _numbering(model), _numbering(stored), {node.id + SHAFT: node.id for node in shafts}
     file = with_rewritten(stored.file, "HOTSTART", lambda data: renumbered_hot_start(data, old, new, twins))
     return replace(stored, file=with_rewritten(file, "RDII", lambda data: renumbered_rdii(data, old, new)))
@@ -92,9 +94,8 @@ def _can_be_a_unit(model: SwmmModel, node: SwmmNode) -> bool:
 
 
 def _with_units(model: SwmmModel, nodes: list[SwmmNode], areas: Mapping[str, float]) -> InpFile:
-    junctions = model.file.by_id("JUNC")
     units = [_unit(model, node.id, node, node.depth, areas[node.id]) for node in nodes]
-    return model.file.without(junctions[folded(n.id)] for n in nodes).with_entries("STORAGE", units, before=_LINKS)
+    return model.file.without(map(model.junction_entry, nodes)).with_entries("STORAGE", units, before=_LINKS)
 
 
 def _with_shafts(file: InpFile, model: SwmmModel, nodes: list[SwmmNode], areas: Mapping[str, float]) -> InpFile:
@@ -127,10 +128,35 @@ def _with_shafts(file: InpFile, model: SwmmModel, nodes: list[SwmmNode], areas: 
     )
 
 
+def _with_prompt_rules(model: SwmmModel, file: InpFile, notes: Notes) -> InpFile:
+    """A shaft's rule must act at once. A model with no rules of its own has no use for a RULE_STEP."""
+    own = model.file.entries("CONTROL")
+    if len(file.entries("CONTROL")) == len(own) or (clock_seconds(file.option("RULE_STEP")) or 0) <= _PROMPT:
+        return file
+    if not own:
+        return file.without(entry for entry in file.entries("OPTION") if entry.word(0).startswith("RULE_STEP"))
+    text = Text(
+        "The model's RULE_STEP delays the rules that shut the shafts of sealed or ponding manholes at the rim, so those "
+        "may hold too much water. Shorten it to a minute or less."
+    )
+    notes.warn(text)
+    return file
+
+
 def _unit(model: SwmmModel, name: str, node: SwmmNode, depth: float, area: float) -> tuple[str, ...]:
     metre = model.units["length"].size
-    levels = (f"{value / metre:.10g}" for value in (node.invert, depth, min(node.initial_depth, node.depth)))
-    return name, *levels, "FUNCTIONAL", "0", "0", f"{area / metre**2:.6g}", "0", "0"
+    depths = (f"{value / metre:.10g}" for value in (depth, min(node.initial_depth, node.depth)))
+    return (
+        name,
+        model.junction_entry(node).tokens[1],
+        *depths,
+        "FUNCTIONAL",
+        "0",
+        "0",
+        f"{area / metre**2:.6g}",
+        "0",
+        "0",
+    )
 
 
 def _numbering(model: SwmmModel) -> Numbering:

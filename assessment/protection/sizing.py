@@ -184,11 +184,23 @@ def _search_shapes(bench: Bench, layout: _Layout, margin: float) -> tuple[_Layou
     candidate, (least, most) = layout.candidate, layout.sizes
     search = Search(bench, layout, margin)
     best = layout, search, search.smallest(least, most, candidate.ratio)
-    for shape in candidate.shapes[1:] if best[2] != 0 else ():
+    if best[2] == 0:
+        return best
+
+    def better(shape: float) -> tuple[_Layout, Search, float | None]:
         other = replace(layout, shape=shape)
         search, bound = Search(bench, other, margin), 0.95 * (best[2] or best[1].best)
         if search.passes(bound) and (size := search.smallest(bound / candidate.ratio**3, bound, candidate.ratio)):
-            best = other, search, size
+            return other, search, size
+        return best
+
+    for shape in candidate.shapes[1:]:
+        best = better(shape)
+    # Halfway to the best one's neighbours.
+    own, shapes = best[0].shape, sorted(candidate.shapes)
+    at = shapes.index(own)
+    for neighbour in shapes[max(at - 1, 0) : at] + shapes[at + 1 : at + 2] if best[2] else ():
+        best = better((own + neighbour) / 2)
     return best
 
 

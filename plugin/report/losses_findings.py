@@ -15,6 +15,8 @@ def losses_findings(flooding: Flooding, storm: bool) -> list[Finding]:
     model = flooding.model
     if model.routing != "DYNWAVE":
         text = Text("Manhole losses could not be assessed: {routing} routing ignores them.", routing=model.routing)
+        if model.routing == "NONE":
+            text = Text("Manhole losses could not be assessed: the model routes no flow.")
         return [Finding("note", text)]
     if flooding.after is flooding.before:
         text = Text(
@@ -22,7 +24,7 @@ def losses_findings(flooding: Flooding, storm: bool) -> list[Finding]:
             volume=flooding.after.flooded,
         )
         return [Finding("note", text)]
-    findings = [_flood(flooding, storm), *_over_rim(flooding), Finding("note", _rise(flooding))]
+    findings = [_flood(flooding, storm), *_up_gullies(flooding), *_over_rim(flooding), Finding("note", _rise(flooding))]
     if flooding.rivals:
         volumes = {name: run.flooded for name, run in flooding.rivals.items()}
         least, most = min(volumes, key=volumes.__getitem__), max(volumes, key=volumes.__getitem__)
@@ -71,6 +73,22 @@ def lesser_storm_findings(flooding: Flooding, runs: Sequence[StormRuns], worst: 
     return findings
 
 
+def _up_gullies(flooding: Flooding) -> list[Finding]:
+    names, before, after = flooding.nodes.index, flooding.before.up_gullies, flooding.after.up_gullies
+    if not (rising := names[np.maximum(before, after) >= SPILL].tolist()):
+        return []
+    text = Text(
+        "Water rises from the sewer to the street at {nodes}, through orifices, weirs or outlets: {before:volume} without "
+        "losses, and {after:volume} with them. SWMM counts no flood for that.",
+        nodes=rising,
+        before=before.sum(),
+        after=after.sum(),
+    )
+    if newly := names[(after >= SPILL) & (before < SPILL)].tolist():
+        text = Text("{text} At {nodes} that is only when manhole losses count.", text=text, nodes=newly)
+    return [Finding("fail" if newly else "note", text)]
+
+
 def _over_rim(flooding: Flooding) -> list[Finding]:
     before, after = (flooding.over_rim(run) for run in (flooding.before, flooding.after))
     if not after:
@@ -91,7 +109,7 @@ def _flood(flooding: Flooding, storm: bool) -> Finding:
     if not ((before >= SPILL) | (after >= SPILL)).any():
         if emptiness(flooding, storm) or still_rising(flooding):
             return Finding("undecided", Text("No node floods in this run, but it proves little: see the warnings."))
-        level = "note" if flooding.over_rim(flooding.after) else "pass"
+        level = "note" if flooding.over_rim(flooding.after) or _up_gullies(flooding) else "pass"
         return Finding(level, Text("No node floods, with or without manhole losses."))
     totals = Text(
         "The volume flooded goes from {before:volume} to {after:volume}.",
@@ -100,12 +118,12 @@ def _flood(flooding: Flooding, storm: bool) -> Finding:
     )
     if inlets := nodes.index[nodes["spills_to_street"] & ((before >= SPILL) | (after >= SPILL))].tolist():
         totals = Text(
-            "{totals} That leaves out what comes up through the inlets of {nodes}, and stays on the model's streets: "
+            "{totals} That leaves out what comes up through the inlets of {nodes} to the model's streets: "
             "{before:volume} without losses, and {after:volume} with them.",
             totals=totals,
             nodes=inlets,
-            before=flooding.before.to_streets,
-            after=flooding.after.to_streets,
+            before=before[inlets].sum(),
+            after=after[inlets].sum(),
         )
     if newly := nodes.index[nodes["newly_floods"]].tolist():
         return Finding(

@@ -97,3 +97,11 @@ def test_saved_rdii_still_reaches_its_own_node_when_the_nodes_are_renumbered(tmp
     engine = Plain(model).continuity("Flow Routing Continuity")["RDII Inflow"]
     # The engine refuses a file that gives RDII to a node which has none.
     assert results["swmm/balance"]["rdii_m3"][0] == pytest.approx(engine, abs=0.5) and engine > 10
+
+
+def test_a_rule_step_does_not_let_a_sealed_shaft_overfill_unsaid(tmp_path):
+    _, results = held(blind(tmp_path, "A 10 3 0 6", "RULE_STEP 00:20:00"))
+    assert results["swmm/balance"]["stored_end_m3"][0] == pytest.approx(3 * SHAFT + 200 * math.pi * 0.15**2, rel=0.01)
+    rule = "RULE R | IF SIMULATION TIME > 9 | THEN CONDUIT AO STATUS = CLOSED"
+    _, results = held(blind(tmp_path, "A 10 3 0 6", "RULE_STEP 00:20:00", controls=rule))
+    assert any("RULE_STEP" in text for text in results.warnings)

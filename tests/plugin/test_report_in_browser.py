@@ -8,6 +8,7 @@ import shutil
 import tomllib
 
 import pytest
+from models import swmm
 from places import SAMPLES, WNTR_MODELS
 from playwright.sync_api import expect, sync_playwright
 
@@ -37,6 +38,25 @@ def marked_up(folder):
     return {"model": str(folder / FILE), "surge": surge}
 
 
+def six_stations(folder):
+    def each(line):
+        return " | ".join(line.replace("#", str(i)) for i in range(6))
+
+    model = swmm(
+        folder,
+        end="00:05:00",
+        junctions=each("A# 0 0.3 0 100"),
+        outfalls=each("OUT# 2# FREE"),
+        storage="WELL -3 8 5 FUNCTIONAL 0 0 1e7",
+        conduits=each("M# A# OUT# 100 0.012 0 0"),
+        pumps=each("P# WELL A# C ON"),
+        xsections=each("M# FORCE_MAIN 0.3 130 0 0"),
+        curves="C PUMP2 0 50 | C 8 50",
+    )
+    return {"model": model, "surge": {"duration_s": 1, "ranges": False}}
+
+
+WRITTEN = {"marked up": marked_up, "six stations": six_stations}
 STUDIES = {
     "surge": sample("canelas"),
     "portuguese": sample("canelas", language="pt"),
@@ -60,7 +80,7 @@ def report(executor, tmp_path_factory):
             results = rig(SAMPLES / "rig-readings.csv")
         else:
             with contextlib.chdir(SAMPLES):
-                results = run_study(build_study(STUDIES.get(kind) or marked_up(folder)), executor)
+                results = run_study(build_study(STUDIES.get(kind) or WRITTEN[kind](folder)), executor)
         (folder / "report.html").write_text(results.report(), "utf-8")
         return results, folder / "report.html"
 
@@ -194,7 +214,7 @@ def test_the_portuguese_report_has_decimal_commas(show):
 
 
 def test_like_assumptions_are_folded_on_the_screen_and_whole_on_paper(show, report):
-    page, count = show("six pumps"), len(report("six pumps")[0].assumptions)
+    page, count = show("six stations"), len(report("six stations")[0].assumptions)
     visible = page.locator(".assumption:not(.head):visible")
     folded = visible.count()
     page.locator("#assumptions summary").first.click()

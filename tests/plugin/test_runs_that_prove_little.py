@@ -1,7 +1,10 @@
 """A flood assessment must not pass a run that could not have shown a flood, nor hide one that it did show."""
 
+import re
+
 import pytest
 from models import swmm
+from plain_swmm import Plain
 from sewers import by_id, losses
 
 from ariete.hydraulics.storms import MM_PER_HOUR, IdfFormula, chicago
@@ -157,3 +160,44 @@ def test_a_file_of_inflows_is_recoded_with_the_model(tmp_path):
     rows = "".join(f"É 2024 01 01 {hour:02} 00 00 30\n" for hour in (0, 1))
     (tmp_path / "in.txt").write_bytes((head + rows).encode("cp1252"))
     assert by_id(losses(model), "conduits")["flow_max_before_l_s"]["BO"] == pytest.approx(30, rel=0.05)
+
+
+def test_a_report_that_starts_after_the_flood_is_no_pass(tmp_path):
+    late = "REPORT_START_DATE 01/01/2024 | REPORT_START_TIME 00:40:00"
+    results = losses(swmm(tmp_path, end="01:00:00", options=late, **wave(250)), k_outlet=1)
+    lost = results["swmm/balance"].set_index("run").loc["after", "flooding_m3"]
+    assert lost > 1 and "proves little" in results.findings[0]
+    assert any("leave out the first" in text and f"{lost:.2f}".rstrip("0") in text for text in results.warnings)
+
+
+def test_a_sealed_manhole_that_stays_over_its_rim_is_named_though_it_also_spikes(tmp_path):
+    sealed = wave(250, junctions="A 1200.6 2 0 50 | B 1200.3 2 0 50")
+    results = losses(swmm(tmp_path, options="ROUTING_STEP 0.25", **sealed), k_outlet=1)
+    assert by_id(results, "nodes")["spike"].any()
+    assert any("above the rim at A, B" in text for text in results.findings)
+
+
+def test_water_that_rises_to_a_street_through_an_orifice_is_given_as_a_volume(tmp_path):
+    dual = wave(
+        250,
+        junctions="A 1200.6 2.4 | B 1200.3 2.4 | KERB 1202.6 0.4",
+        outfalls="OUT 1200 FREE | AWAY 1202 FREE",
+        conduits=SEWER["conduits"] + " | ROAD KERB AWAY 30 0.016 0 0",
+        orifices="GULLY KERB A BOTTOM 0 0.6",
+        xsections=SEWER["xsections"] + " | ROAD RECT_OPEN 0.4 4 0 0 | GULLY CIRCULAR 0.5 0 0 0",
+    )
+    results = losses(model := swmm(tmp_path, end="01:00:00", **dual), k_outlet=1)
+    away = float(Plain(model).table("Outfall Loading Summary")["AWAY"][3]) * 1e3
+    assert by_id(results, "nodes").loc["A", "to_street_before_m3"] == pytest.approx(away, rel=0.03)
+    assert any("rises from the sewer to the street at A" in text for text in results.findings)
+
+
+def test_a_model_that_ignores_routing_is_told_so_and_keeps_its_runoff(tmp_path):
+    results = losses(
+        swmm(tmp_path, end="02:00:00", options="IGNORE_ROUTING YES | WET_STEP 0:00:30", **SEWER | CATCHMENT)
+    )
+    depth = float(re.search(r"Surface Runoff \.+ +\S+ +(\S+)", Plain(tmp_path / "model.inp").text)[1])
+    assert (
+        results["swmm/balance"]["runoff_m3"][0] == pytest.approx(10 * depth, abs=0.01) and depth > 1
+    )  # mm on a hectare
+    assert any("IGNORE_ROUTING" in text for text in results.warnings)
