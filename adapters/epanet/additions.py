@@ -6,6 +6,7 @@ DEMAND   id min req n   A junction's own pressure-driven law, with heads in metr
 CONTROL  name           A control that EPANET cannot take.
 RULE     name           One that it can only take as a rule.
 OPTION   name           A setting that it cannot take.
+PRESSURE unit           A pressure unit that WNTR passes on without converting anything.
 """
 
 from collections import defaultdict
@@ -85,6 +86,12 @@ def note_left_out(file: InpFile, notes: Notes) -> None:
         notes.warn(text)
     if names := [entry.tokens[1] for entry in _lines(file, "OPTION")]:
         notes.warn(Text("The steady state takes no account of WNTR's {names}.", names=names))
+    if _lines(file, "PRESSURE"):
+        text = Text(
+            "The model's pressures are in kPa, which WNTR does not convert. Its valve settings and pressure limits are "
+            "taken as kPa, as in its file, so give in kPa any that you set in Python."
+        )
+        notes.warn(text)
 
 
 def _lines(file: InpFile, kind: str) -> list[Entry]:

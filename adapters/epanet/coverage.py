@@ -105,7 +105,7 @@ _ELEMENTS = (
     Item("TCV", "honoured", "Its setting is its loss coefficient"),
     Item("GPV", "honoured", "It follows its loss curve"),
     Item("PCV", "honoured", "2.3. It follows its curve, also as an event moves it. With no minor loss it loses nothing, and shuts as a gate"),
-    Item("control on a junction, DISABLED", "named", "Left out, though 2.3 itself obeys it"),
+    Item("control on a junction, DISABLED", "named", "Left out, though 2.3 itself obeys it. A calibrated model has it as a comment"),
 )  # fmt: skip
 
 _WNTR = (

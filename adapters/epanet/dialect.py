@@ -69,9 +69,7 @@ def note_dialect(file: InpFile, notes: Notes) -> None:
                 )
             )
         return
-    levels = {entry.tokens[0] for section in _ON_LEVELS for entry in file.entries(section)}
-    on_nodes = (e for e in file.entries("CONTROLS") if len(e.tokens) > 8 and e.word(-1).startswith("DISABLED"))
-    if links := [entry.tokens[1] for entry in on_nodes if entry.tokens[5] not in levels]:
+    if links := [entry.tokens[1] for entry in _wrongly_obeyed(file)]:
         text = Text(
             "The disabled controls of {links} are left out. EPANET 2.3 itself still obeys a disabled control on a "
             "junction's pressure, so its results may differ.",
@@ -86,6 +84,20 @@ def note_dialect(file: InpFile, notes: Notes) -> None:
             links=links,
         )
         notes.warn(text)
+
+
+def as_fitted(file: InpFile) -> InpFile:
+    """The file that gives our results in EPANET itself, and that is still read by the same release."""
+    plain = file.without(_wrongly_obeyed(file))
+    same = release_of(plain) == release_of(file)
+    return plain if same else plain.with_entries("OPTIONS", [("BACKFLOW", "ALLOWED", "YES")])
+
+
+def _wrongly_obeyed(file: InpFile) -> list[Entry]:
+    """The disabled controls on a junction's pressure, which EPANET 2.3 does not pass over."""
+    levels = {entry.tokens[0] for section in _ON_LEVELS for entry in file.entries(section)}
+    on_nodes = (e for e in file.entries("CONTROLS") if len(e.tokens) > 8 and e.word(-1).startswith("DISABLED"))
+    return [entry for entry in on_nodes if entry.tokens[5] not in levels]
 
 
 def _beyond_22(file: InpFile) -> Iterator[tuple[Entry, str]]:

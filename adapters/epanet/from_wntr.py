@@ -33,8 +33,16 @@ def write_wntr(given: WaterNetworkModel, path: Path) -> None:
     lines += [*_demand_laws(model), *_restate_controls(model, leaks)]
     lines += [("OPTION", "pattern_interpolation")] if model.options.time.pattern_interpolation else []
     lines += [("OPTION", "sim_time")] if model.sim_time else []
+    if (unit := str(model.options.hydraulic.inpfile_pressure_units).upper()) == "KPA" and _has_pressures(model):
+        lines.append(("PRESSURE", unit))
     wntr.network.write_inpfile(model, str(path), units=model.options.hydraulic.inpfile_units, force_coordinates=True)
     path.write_bytes(InpFile.read(path).with_entries(SECTION, lines).to_bytes())
+
+
+def _has_pressures(model: Any) -> bool:
+    emitters = any(junction.emitter_coefficient for _, junction in model.junctions())
+    valves = any(valve.valve_type in ("PRV", "PSV", "PBV") for _, valve in model.valves())
+    return emitters or valves or model.num_controls > 0 or model.options.hydraulic.demand_model in ("PDA", "PDD")
 
 
 def _add_leak_valves(model: Any) -> dict[str, Any]:
@@ -61,7 +69,8 @@ def _demand_laws(model: Any) -> Iterator[Line]:
             for key, usual in zip(keys, general, strict=True)
         ]
         if own != general:
-            yield "DEMAND", name, *(f"{value:.12g}" for value in own)
+            heads = (pressure / options.specific_gravity for pressure in own[:2])  # as EPANET takes the general ones
+            yield "DEMAND", name, *(f"{value:.12g}" for value in (*heads, own[2]))
 
 
 def _restate_controls(model: Any, leaks: dict[str, Any]) -> list[Line]:

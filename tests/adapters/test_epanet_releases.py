@@ -233,3 +233,14 @@ def test_only_what_is_not_in_the_table_is_reported(tmp_path):
     notes = Notes()
     COVERAGE.note_unknown(InpFile.read(zone(tmp_path, script="x", options="Friction Fast | Spec Grav 1")), notes)
     assert [text.values["names"] for text in notes.warnings] == [["[SCRIPT]", "FRICTION"]]
+
+
+def test_a_calibrated_model_gives_its_fit_in_the_engine_though_a_control_is_disabled(tmp_path):
+    path = zone(tmp_path, controls="LINK V 20 IF NODE A ABOVE 1 DISABLED")
+    (tmp_path / "seen.csv").write_text("id,quantity,time_s,value\nB,head_m,0,35\n")
+    parameter = {"target": "valve_setting", "ids": ["V"], "bounds": [10, 50]}
+    fit = {"observations": tmp_path / "seen.csv", "parameters": [parameter], "max_runs": 20}
+    run({"model": path, "calibration": fit}, tmp_path / "out", workers=1)
+    written = tmp_path / "out/calibration/model.inp"
+    assert release_of(InpFile.read(written)) == "2.3"
+    assert solve(written, "2.3").head[0]["B"] == pytest.approx(35, abs=0.01)

@@ -145,3 +145,22 @@ def test_what_epanet_cannot_take_is_named_and_the_model_is_left_as_it_was():
     assert all(words in said for words in ("control compare heads, so", "brisk as a rule", "pattern_interpolation"))
     assert head["A"] - head["B"] == pytest.approx(10.667 * 800 * (0.005 / 120) ** 1.852 / 0.15**4.871, rel=1e-3)
     assert model.control_name_list == ["compare heads", "brisk"]
+
+
+def test_a_pressure_limit_means_the_same_for_one_junction_as_for_all_in_a_heavy_liquid():
+    heads = []
+    for general in (True, False):
+        model = town()
+        options = model.options.hydraulic
+        options.demand_model, options.specific_gravity, options.required_pressure = "PDD", 1.2, 90 if general else 20
+        for _, junction in () if general else model.junctions():
+            junction.required_pressure = 90
+        heads.append(SurgeSimulator(model, events=[], duration_s=1).run_sim().node["head"].iloc[0].to_dict())
+    assert heads[1] == pytest.approx(heads[0], abs=0.005)
+
+
+def test_pressures_that_wntr_leaves_in_kilopascals_are_told_of():
+    model = town()
+    model.options.hydraulic.demand_model, model.options.hydraulic.inpfile_pressure_units = "PDD", "KPA"
+    with pytest.warns(UserWarning, match="taken as kPa"):
+        SurgeSimulator(model, events=[], duration_s=1).run_sim()

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from ....adapters.cells import Group, amounts, with_amounts
-from ....adapters.epanet.dialect import release_of
+from ....adapters.epanet.dialect import as_fitted, release_of
 from ....adapters.epanet.model import in_child, note_reading
 from ....adapters.epanet.observing import Observing, observe_epanet, outline
 from ....adapters.epanet.parameters import TARGETS, cells_by_id, members, with_places
@@ -78,5 +78,5 @@ class EpanetSubject(Subject):
         return observing, [amount for cell, amount in wanted if cell.handle], series
 
     def adopt(self, values: Values, targets: Sequence[Target]) -> dict[str, bytes]:
-        self.context.file = with_amounts(self.file, amounts(self.groups, values))
-        return {"model.inp": self.context.file.to_bytes()}
+        self.context.file = file = with_amounts(self.file, amounts(self.groups, values))
+        return {"model.inp": as_fitted(file).to_bytes()}

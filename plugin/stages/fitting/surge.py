@@ -36,6 +36,8 @@ _IN_EVENTS = {
 }
 _CREEP = ("creep_compliance_per_pa", "creep_time_s")
 _LEAK_REACHES = 200
+_OVERRUN = 1.02
+"""A run ends on a whole step, a little past its duration, and so does a trace that was taken from one."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class SurgeSubject(Subject):
         self.network = network = self._case(table).network
         context.units, self.document = self._trials.units, table.model_dump(exclude_unset=True)
         units = as_reported(context.file, context.units) if context.file.engine == "EPANET" else context.units
-        self.frame, self.duration, self.settable = Frame("EPANET", units), table.duration_s or math.inf, {}
+        self.frame, self.duration, self.settable = Frame("EPANET", units), _OVERRUN * (table.duration_s or math.inf), {}
         self.nodes = Ids.of("node in the surge run", network.node, context.file)
         self.links = Ids.of(
             "pump or valve in the surge run", (link.id for link in network.pumps + network.valves), context.file
