@@ -20,13 +20,14 @@ import wntr
 import ariete.samples
 from ariete.adapters.epanet.library import Project, open_project
 from ariete.adapters.inp import InpFile
+from ariete.assessment.fitting.run import pose
 from ariete.calibration.runs import Runs
 from ariete.execution.jobs import Executor
 from ariete.execution.journal import Journal
+from ariete.hydraulics.notes import Notes
 from ariete.plugin.opening import open_study
-from ariete.plugin.pipeline import run_study
-from ariete.plugin.stages.calibration import pose
-from ariete.plugin.study.reading import build_study
+from ariete.plugin.pipeline import run_study, setting_of
+from ariete.plugin.study_file import build_study
 
 NETWORKS = Path(wntr.__file__).parent / "library" / "networks"
 CASES = (("Net1", 24), ("Net3", 0), ("Net3", 24), ("Net3", 168), ("ky4", 0), ("ky10", 0), ("Net6", 0))
@@ -66,7 +67,12 @@ def epanet_shares(name: str, hours: int, rounds: int) -> tuple[list[float], list
         Journal(Path(), f"{name} {hours}") as journal,
         open_project(InpFile.read(path)) as project,
     ):
-        runs = Runs(pose(open_study(study, executor), study.calibration)[1], executor, journal, 10**6)
+        runs = Runs(
+            pose(open_study(study, executor).model, study.calibration, setting_of(study), Notes())[1],
+            executor,
+            journal,
+            10**6,
+        )
         runs.simulated([None])
         for _ in range(rounds):
             theirs = timeit.timeit(lambda: simulator.run_sim("wntr"), number=4) / 4

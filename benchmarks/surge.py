@@ -18,9 +18,9 @@ from rivals import Rate, bare_sweep, peer
 
 from ariete.adapters.epanet.model import open_epanet
 from ariete.adapters.inp import InpFile
-from ariete.assessment.equipment import Equipment, equip
-from ariete.assessment.pipe_facts import PipeFacts
-from ariete.assessment.surge import power_failure
+from ariete.assessment.surge.equipment import Equipment, equip
+from ariete.assessment.surge.pipe_facts import PipeFacts
+from ariete.assessment.surge.simulation import power_failure
 from ariete.execution.jobs import Executor
 from ariete.hydraulics.notes import Notes
 from ariete.transient.events import ValveMove

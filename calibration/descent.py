@@ -1,4 +1,4 @@
-"""Two ways down to a minimum: leaps that find a valley's floor in a few runs, and scipy's careful last steps."""
+"""Two ways down to a minimum: Gauss–Newton steps that find a valley's floor in a few runs, and scipy's careful last ones."""
 
 from contextlib import suppress
 
@@ -9,15 +9,15 @@ from .derivatives import STEP, jacobian
 from .runs import OutOfRunsError, Runs
 
 _PATIENCE = 2
-"""Leaps in a row that may bring no gain."""
+"""Steps in a row that may bring no gain."""
 _GAIN = 0.95
 _STEPS = {"smooth": STEP, "jumps": STEP / 10, "jitters": 5 * STEP}
 """For slopes: short enough to fit between jumps, or long enough to span the jitter."""
-_REACH, _SHORT_LEAP = 0.3, 0.4
-"""The longest first leap, as a share of the bounds' span; and the share of each leap that is tried beside it."""
+_REACH, _SHORT_STEP = 0.3, 0.4
+"""The longest first step, as a share of the bounds' span; and the share of each step that is tried beside it."""
 
 
-def leap(runs: Runs, start: Floats) -> Floats:
+def gauss_newton(runs: Runs, start: Floats) -> Floats:
     """Gauss–Newton steps, each taken even if it leads uphill. Gives the lowest point on the way.
 
     A jump in the results walls in a method that only goes down, though the slopes still point past it.
@@ -31,7 +31,7 @@ def leap(runs: Runs, start: Floats) -> Floats:
             scale = max(1.5 * float(np.median(np.abs(here))), 1e-6) if runs.problem.response == "jumps" else None
             if (length := np.abs(step := _step(runs, point, here, scale, reach)).max()) < 1e-3:
                 break
-            tries = np.clip([point + step, point + _SHORT_LEAP * step], 0, 1)
+            tries = np.clip([point + step, point + _SHORT_STEP * step], 0, 1)
             found, costs = runs.residuals(tries), runs.cost(tries)
             losses = [_loss(residuals, scale) for residuals in found]
             if (there := found[chosen := int(np.argmin(losses))]) is None:

@@ -13,7 +13,7 @@ import numpy as np
 from ..hydraulics.curves import Floats
 from ..hydraulics.errors import SimulationError
 from .derivatives import STEP
-from .descent import leap, polish
+from .descent import gauss_newton, polish
 from .runs import OutOfRunsError, Runs
 
 _APART = 0.15
@@ -48,14 +48,14 @@ def search(runs: Runs, seed: int) -> Found:
         with _share(runs, 0.5 if thorough else 1.0):
             for start in starts:
                 if not _agree(runs, ends, costs):
-                    ends.append(leap(runs, start))
+                    ends.append(gauss_newton(runs, start))
         if thorough:
-            leap(runs, _best(runs))
+            gauss_newton(runs, _best(runs))
             _scan(runs, rng)
         if runs.left >= 40 * count and not _agree(runs, ends, costs):
             with _share(runs, 0.7):
                 _evolve(runs, rng)
-            leap(runs, _best(runs))
+            gauss_newton(runs, _best(runs))
     before = runs.least_cost
     stopped = polish(runs, _best(runs), thorough)
     # Two descents that met, and that the last steps hardly bettered, had settled too.
@@ -84,9 +84,9 @@ def _scan(runs: Runs, rng: np.random.Generator) -> None:
         costs = runs.cost(points := lines.reshape(-1, count))
         costs[(np.abs(points - best).max(axis=1) < 0.1) & (costs >= before)] = np.inf  # the same valley
         if np.isfinite(costs.min()):
-            leap(runs, points[costs.argmin()])
+            gauss_newton(runs, points[costs.argmin()])
         if runs.least_cost < 0.9 * before:
-            leap(runs, _best(runs))
+            gauss_newton(runs, _best(runs))
         idle = 0 if runs.least_cost < (1 - _SAME) * before - 1e-9 else idle + 1
 
 

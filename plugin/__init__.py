@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from .inspection import inspect
     from .pyswmm_hook import SimulationWithLosses
     from .results import Results
-    from .study.reading import read_study
-    from .study.root import Study
+    from .study import Study
+    from .study_file import read_study
     from .wntr_hook import SurgeSimulator
 
 __all__ = [
@@ -40,8 +40,8 @@ _HOMES = {
     "rig": "api",
     "inspect": "inspection",
     "Results": "results",
-    "read_study": "study.reading",
-    "Study": "study.root",
+    "read_study": "study_file",
+    "Study": "study",
     "SimulationWithLosses": "pyswmm_hook",
     "SurgeSimulator": "wntr_hook",
 }

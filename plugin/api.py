@@ -4,17 +4,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
+from ..assessment.rig.run import run_rig
 from ..execution.cluster import ClusterExecutor
 from ..execution.jobs import Executor
 from ..hydraulics.notes import Notes
-from ..hydraulics.units import Units
 from .output import prepare_folder
 from .pipeline import run_study
-from .plan import Plan
 from .results import Results
-from .stages.rig import run_rig
-from .study.reading import build_study, read_study
-from .study.root import Study
+from .study import Study
+from .study_file import build_study, read_study
 
 
 def run(
@@ -54,9 +52,8 @@ def rig(
     """
     if output is not None:
         prepare_folder(Path(output))
-    path, notes = Path(readings), Notes()
-    stages = {"rig": run_rig(path, encoding, notes)}
-    results = Results(Study.model_construct(language=language), path.name, stages, notes, Units(), Plan(), [path])
+    stages = {"rig": run_rig(path := Path(readings), encoding)}
+    results = Results.of(Study.model_construct(language=language), path.name, stages, Notes(), [path])
     if output is not None:
         results.write(output)
     return results

@@ -126,7 +126,7 @@ def rig(
 @app.command()
 def schema() -> None:
     """Print the JSON Schema of the study file, which gives editors completion."""
-    from .study.root import Study
+    from .study import Study
 
     say(json.dumps(Study.model_json_schema(), indent=2))
 

@@ -5,20 +5,22 @@ from pathlib import Path
 from typing import Any
 
 from ..adapters.swmm.manholes import find_manholes
+from ..adapters.swmm.model import SwmmModel
 from ..execution.jobs import Executor
 from ..hydraulics.notes import Notes, Text
+from ..transient.network import Network
 from ..transient.routes import main_through
 from .opening import open_study
-from .stages.context import Context
-from .study.reading import read_study
+from .study_file import read_study
 
 
 def inspect(model: str | Path) -> dict[str, Any]:
     """The engine, units, counts, pumped mains and limitations of a model. A SWMM model with pumps is run once."""
     with Executor(1) as executor:
-        context = open_study(read_study(model), executor)
-        network = context.network()
-        counts = _swmm_counts(context) if context.file.engine == "SWMM" else _epanet_counts(context)
+        opened = open_study(read_study(model), executor)
+        read, notes = opened.model, opened.notes
+        network = read.steady_state(notes).network
+        counts = _swmm_counts(read.swmm(notes), notes) if read.is_swmm else _epanet_counts(network)
     mains = []
     for pump in network.pumps:
         route = main_through(network, pump)
@@ -34,23 +36,22 @@ def inspect(model: str | Path) -> dict[str, Any]:
             }
         )
     if not any(pump.running for pump in network.pumps):
-        context.notes.warn(Text("No pump is running into a pressurised main, so a power failure changes nothing."))
-    if not context.plan.is_drawn:
-        context.notes.warn(Text("The model has no coordinates, so there will be no map."))
+        notes.warn(Text("No pump is running into a pressurised main, so a power failure changes nothing."))
+    if not read.plan.is_drawn:
+        notes.warn(Text("The model has no coordinates, so there will be no map."))
     return {
-        "model": context.file.path.name,
-        "engine": context.file.engine,
-        "engine_version": context.engine.split()[-1],
-        "flow_units": context.units.flow,
-        "encoding": context.file.encoding.name,
+        "model": read.file.path.name,
+        "engine": read.file.engine,
+        "engine_version": read.engine.split()[-1],
+        "flow_units": read.units.flow,
+        "encoding": read.file.encoding.name,
         "counts": counts,
         "pumped_mains": mains,
-        "limitations": [text.render(context.units) for text in context.notes.warnings],
+        "limitations": [text.render(read.units) for text in notes.warnings],
     }
 
 
-def _epanet_counts(context: Context) -> dict[str, int]:
-    network = context.network()
+def _epanet_counts(network: Network) -> dict[str, int]:
     tanks, fixed = sum(bool(node.tank) for node in network.nodes), sum(node.fixed for node in network.nodes)
     return {
         "junctions": len(network.nodes) - fixed,
@@ -62,10 +63,9 @@ def _epanet_counts(context: Context) -> dict[str, int]:
     }
 
 
-def _swmm_counts(context: Context) -> dict[str, int]:
-    model = context.swmm()
+def _swmm_counts(model: SwmmModel, notes: Notes) -> dict[str, int]:
     if model.routing != "DYNWAVE":
-        context.notes.warn(Text("The model's {routing} routing ignores loss coefficients.", routing=model.routing))
+        notes.warn(Text("The model's {routing} routing ignores loss coefficients.", routing=model.routing))
     kinds = Counter(f"{item.kind}s" for item in (*model.nodes.values(), *model.links.values()))
     others = {"manholes": len(find_manholes(model, Notes())), "subcatchments": len(model.file.entries("SUBCATCHMENT"))}
     return dict(kinds) | others

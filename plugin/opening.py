@@ -2,57 +2,71 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from ..adapters.crs import check_crs
 from ..adapters.epanet.writer import write_epanet
 from ..adapters.inp import InpFile
+from ..adapters.swmm.files import companions
+from ..assessment.design.from_keys import design_criteria, main_layout, with_main_facts
+from ..assessment.design.layout import Layout
+from ..assessment.losses.keys import LossesTable
+from ..assessment.model import Model
+from ..assessment.surge.keys import SurgeTable
 from ..execution.jobs import CrashError, Executor
 from ..hydraulics.errors import InputError, SettingError, SimulationError
 from ..hydraulics.notes import Notes
-from .stages.brief import design_brief
-from .stages.concepts import main_layout
-from .stages.context import Context
-from .stages.main_facts import with_main_facts
-from .study.losses import LossesTable
-from .study.root import Study
-from .study.surge import SurgeTable
+from .study import Study
+from .study_file import paths_in
 
 
-def _open_main(study: Study, executor: Executor, notes: Notes) -> Context:
-    assert study.main
-    layout = main_layout(study.main, design_brief(study), notes)
-    network = layout.network
-    name = Path(study.source.name if study.source else "main")
-    file = write_epanet(network, study.resolve(name), "A main laid out by ariete", notes)
-    file = replace(file, release=study.epanet)
-    if study.surge:
-        study = study.model_copy(update={"surge": with_main_facts(study.surge, study.main, network, file)})
-    context = Context(study, executor, Notes(), file, [study.source] if study.source else [], layout=layout)
-    context.network()
-    notes.warn_all(context.notes.warnings)  # what is assumed of an EPANET model is known of a `[main]`
-    context.notes = notes
-    return context
+@dataclass(frozen=True)
+class OpenedStudy:
+    study: Study
+    """With the default stages, if it asked for none."""
+    model: Model
+    notes: Notes
+    layout: Layout | None = None
+    """Of a `[main]`."""
+
+    @cached_property
+    def inputs(self) -> list[Path]:
+        """The user's own files."""
+        study, beside = self.study, companions(self.model.file, Notes()) if self.model.is_swmm else {}
+        named = [study.resolve(path) for table in (study.losses, study.calibration) for _, path in paths_in(table)]
+        own = (study.source, study.model and self.model.file.path)
+        return list(dict.fromkeys([*filter(None, own), *beside.values(), *named]))
 
 
-def open_study(study: Study, executor: Executor) -> Context:
-    """Read or write the model, and fill in the default study if no stage is asked for."""
-    notes = Notes()
+def open_study(study: Study, executor: Executor) -> OpenedStudy:
+    """Read or write the model."""
     check_crs(study.crs)
     if study.protection and not study.surge:
         study = study.model_copy(update={"surge": SurgeTable()})
     if study.model is None:
-        return _open_main(study, executor, notes)
-    file = InpFile.read(study.resolve(study.model), study.encoding, notes)
+        return _open_main(study, executor)
+    file = InpFile.read(study.resolve(study.model), study.encoding, notes := Notes())
     if (swmm := file.engine == "SWMM") and study.epanet:
         raise SettingError(f"epanet: {file.path.name} is a SWMM model. Remove this key.")
-    file = replace(file, release=study.epanet)
     if study.is_default:
         pumped = not swmm or bool(file.entries("PUMP"))
         stages = {"losses": LossesTable() if swmm else None, "surge": SurgeTable() if pumped else None}
         study = study.model_copy(update=stages)
-    return Context(study, executor, notes, file, [path for path in (study.source, file.path) if path])
+    return OpenedStudy(study, Model(replace(file, release=study.epanet), study.sources, executor), notes)
+
+
+def _open_main(study: Study, executor: Executor) -> OpenedStudy:
+    assert study.main
+    layout = main_layout(study.main, design_criteria(study.design, study.surge, study.main), notes := Notes())
+    name = Path(study.source.name if study.source else "main")
+    file = write_epanet(layout.network, study.resolve(name), "A main laid out by ariete", notes)
+    if study.surge:
+        study = study.model_copy(update={"surge": with_main_facts(study.surge, study.main, layout.network, file)})
+    model = Model(replace(file, release=study.epanet), study.sources, executor, laid_out=True)
+    model.steady_state(notes)
+    return OpenedStudy(study, model, notes, layout)
 
 
 @contextmanager

@@ -13,15 +13,15 @@ from ..adapters.swmm.files import WorkingCopy, working_copy
 from ..adapters.swmm.losses import ready_to_run
 from ..adapters.swmm.update import Updater
 from ..adapters.swmm.varying import Varying
-from ..assessment.flood_doubts import note_engine_limits
+from ..assessment.losses.keys import LossesTable
+from ..assessment.losses.manholes import model_and_manholes
+from ..assessment.losses.storms import design_storms
+from ..assessment.losses.validity import note_engine_limits
 from ..execution.jobs import Executor
 from ..hydraulics.errors import InputError, SettingError
 from .opening import naming_source, open_study
-from .stages.manholes import model_and_manholes
-from .stages.storms import design_storms
-from .study.losses import LossesTable
-from .study.reading import build_study, read_study
-from .study.root import Study
+from .study import Study
+from .study_file import build_study, read_study
 
 
 class SimulationWithLosses(Simulation):
@@ -33,7 +33,7 @@ class SimulationWithLosses(Simulation):
 
     `inputfile` is a model or a study file. `losses` has the keys of a study's `[losses]`, and takes its place. The
     engine runs a working copy; the report, the binary output and saved files go where pyswmm would put them. The
-    callbacks stay free for your own use. `assumptions` lists what was assumed, and doubts come as Python warnings.
+    callbacks stay free for your own use. `assumptions` lists what was assumed, and warnings come as Python warnings.
     """
 
     def __init__(
@@ -80,17 +80,17 @@ class SimulationWithLosses(Simulation):
 
     def _prepare(self, study: Study, table: LossesTable) -> tuple[WorkingCopy, Varying | None]:
         with Executor(1) as executor, naming_source(study):
-            context = open_study(study, executor)
-            model, manholes = model_and_manholes(context, table)
-            storms = design_storms(context, model, table.storms) if table.storms else []
+            opened = open_study(study, executor)
+            model, manholes = model_and_manholes(opened.model, table, notes := opened.notes)
+            storms = design_storms(model, table.storms, study.sources, notes) if table.storms else []
             if storms[1:]:
                 raise SettingError(
                     "losses.storms: a simulation has one storm. Give one return period and one duration."
                 )
         model = storms[0].over(model) if storms else model
-        note_engine_limits(model, context.notes)
-        self.assumptions = [assumption.text.render(model.units) for assumption in context.notes.assumptions]
-        for text in context.notes.warnings:
+        note_engine_limits(model, notes)
+        self.assumptions = [assumption.text.render(model.units) for assumption in notes.assumptions]
+        for text in notes.warnings:
             warnings.warn(text.render(model.units), stacklevel=3)
         file, varying = ready_to_run(model, model.file, manholes)
         return working_copy(file, keep_outputs=True), varying

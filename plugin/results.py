@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..assessment.stage import StageResult
 from ..hydraulics.notes import Assumption, Notes, Text
 from ..hydraulics.units import Units
+from ..report.blocks import Finding
+from ..report.page import Page, render_page
+from ..report.plan import Plan
 from .formats import csv_bytes, json_bytes
 from .layers import layer, styled_geopackage
 from .output import write_folder
-from .plan import Plan
-from .report.blocks import Finding
-from .report.page import Page, render_page
-from .stages.stage import StageResult
-from .study.root import Study
+from .study import Study
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -41,6 +41,27 @@ class Results:
     _inputs: list[Path]
     _engine: str | None = None
     _checksums: dict[str, str] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def of(
+        cls,
+        study: Study,
+        title: str,
+        stages: dict[str, StageResult],
+        opening: Notes,
+        inputs: list[Path],
+        engine: str | None = None,
+    ) -> "Results":
+        """`stages` are in the order in which they ran, and `opening` has what was noted before them."""
+        notes, units, plan, order = Notes(), Units(), Plan(), []
+        notes.extend(opening)
+        for name, stage in stages.items():
+            notes.extend(stage.notes)
+            units, plan = stage.units or units, stage.plan or plan
+            order.insert(order.index(stage.read_before) if stage.read_before in order else len(order), name)
+        rank = {key: i for stage in stages.values() for i, key in enumerate(stage.influential)}
+        notes.assumptions.sort(key=lambda assumption: rank.get(assumption.key.rpartition(".")[2], len(rank)))
+        return cls(study, title, {name: stages[name] for name in order}, notes, units, plan, inputs, engine)
 
     def __post_init__(self) -> None:
         # Taken now, as the files may be edited before the results are written.

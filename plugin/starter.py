@@ -5,8 +5,8 @@ from pathlib import Path
 
 import tomlkit
 
-from ..assessment.equipment import Equipment, equip
-from ..assessment.pipe_facts import WAVE_SPEED
+from ..assessment.surge.equipment import Equipment, equip
+from ..assessment.surge.pipe_facts import WAVE_SPEED
 from ..execution.jobs import Executor
 from ..hydraulics.errors import InputError
 from ..hydraulics.notes import Notes
@@ -14,7 +14,7 @@ from ..hydraulics.units import RPM
 from ..transient.boundaries.pump_table import duty_efficiency
 from ..transient.network import Network
 from .opening import open_study
-from .study.root import Study
+from .study import Study
 
 _GIVEN = "# A value that you set counts as known: the surge verdict no longer tries it over its plausible range.\n"
 _LOSSES = """
@@ -52,19 +52,21 @@ def write_starter(model: Path, path: Path) -> None:
     if path.suffix.lower() != ".toml":
         raise InputError(f"{path}: a study file's name ends in .toml. Choose another with -o.")
     with Executor(1) as executor:
-        context = open_study(Study(model=model), executor)
-        network = context.network()
+        opened = open_study(Study(model=model), executor)
+        network = opened.model.steady_state(Notes()).network
     try:
         location = Path(os.path.relpath(model.resolve(), path.resolve().parent))
     except ValueError:  # on another drive
         location = model.resolve()
     text = "# Lines that start with # show what is assumed. Remove the # to set a value; keys name their units.\n"
-    text += _GIVEN if context.study.surge else ""
+    text += _GIVEN if opened.study.surge else ""
     text += f"model = {_string(location.as_posix())}\n"
-    if context.file.engine == "EPANET":
-        text += f"""{f'# epanet = "{context.engine.split()[-1]}"':<32}# chosen by what the file holds: 2.2 | 2.3\n"""
-    text += _LOSSES if context.study.losses else ""
-    text += _SURGE + _elements(equip(network, Equipment(), Notes())) if context.study.surge else ""
+    if not opened.model.is_swmm:
+        text += (
+            f"""{f'# epanet = "{opened.model.engine.split()[-1]}"':<32}# chosen by what the file holds: 2.2 | 2.3\n"""
+        )
+    text += _LOSSES if opened.study.losses else ""
+    text += _SURGE + _elements(equip(network, Equipment(), Notes())) if opened.study.surge else ""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8", errors="replace") as stream:

@@ -11,7 +11,7 @@ from .boundaries import chamber, pump
 from .boundaries.row import FLOW, WIDTH
 from .branches import Branches
 from .cavities import NO_CAVITY, RUN, Sites
-from .clusters import ADMITTANCE, Plan, plan
+from .clusters import ADMITTANCE, Partition, plan
 from .creep import creep
 from .events import Site
 from .grid import Grid
@@ -26,7 +26,7 @@ from .unsteady_friction import memory
 
 
 @dataclass(frozen=True)
-class Column:
+class RecordedCell:
     """A recorded cell of a branch, and the factor that takes it to the unit in its name."""
 
     name: str
@@ -48,7 +48,7 @@ class Model:
     branch_number: Ints
     steady_head: Floats
     """By site."""
-    columns: list[Column]
+    columns: list[RecordedCell]
 
     def place_of(self, site: int) -> Site:
         """On the user's own pipe, or a node."""
@@ -161,7 +161,7 @@ def _aligned(values: np.ndarray) -> np.ndarray:
     return copy
 
 
-def _nodes(network: Network, grid: Grid, branches: Branches, planned: Plan) -> Nodes:
+def _nodes(network: Network, grid: Grid, branches: Branches, planned: Partition) -> Nodes:
     number, count = planned.number, len(planned.number)
     values = np.zeros((count, DRAWN + 1), order="F")
     own = number[:-1]
@@ -200,20 +200,20 @@ def _nodes(network: Network, grid: Grid, branches: Branches, planned: Plan) -> N
     )
 
 
-def _columns(network: Network, branches: Branches) -> list[Column]:
+def _columns(network: Network, branches: Branches) -> list[RecordedCell]:
     columns = []
     for link in network.pumps:
-        columns.append(Column(f"{link.id}.flow_l_s", branches.links[link.id], FLOW, 1e3))
+        columns.append(RecordedCell(f"{link.id}.flow_l_s", branches.links[link.id], FLOW, 1e3))
         columns.append(
-            Column(f"{link.id}.speed_rpm", branches.links[link.id], pump.SPEED_REACHED, link.full_speed / RPM)
+            RecordedCell(f"{link.id}.speed_rpm", branches.links[link.id], pump.SPEED_REACHED, link.full_speed / RPM)
         )
-    columns += [Column(f"{link.id}.flow_l_s", branches.links[link.id], FLOW, 1e3) for link in network.valves]
-    columns += [Column(f"{name}.level_m", branch, chamber.LEVEL) for name, branch in branches.tanks.items()]
+    columns += [RecordedCell(f"{link.id}.flow_l_s", branches.links[link.id], FLOW, 1e3) for link in network.valves]
+    columns += [RecordedCell(f"{name}.level_m", branch, chamber.LEVEL) for name, branch in branches.tanks.items()]
     seen: list[str] = []
     for device, branch in branches.devices:
         name = f"{device.type}@{device.location}"
         seen.append(name)
         name += f"#{seen.count(name)}" if seen.count(name) > 1 else ""
-        columns += [Column(f"{name}.{quantity}", branch, column) for quantity, column in device.series.items()]
-        columns.append(Column(f"{name}.flow_l_s", branch, FLOW, 1e3))
+        columns += [RecordedCell(f"{name}.{quantity}", branch, column) for quantity, column in device.series.items()]
+        columns.append(RecordedCell(f"{name}.flow_l_s", branch, FLOW, 1e3))
     return columns

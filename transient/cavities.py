@@ -54,13 +54,13 @@ def treat(
 ) -> None:
     """Correct the points of a block that `sweep` left, and flag its runs that have a cavity, whose alarms keep ringing."""
     for start in range(0, len(forward), RUN):
-        ahead, behind, bell = forward[start : start + RUN], backward[start : start + RUN], alarm[start : start + RUN]
-        ringing = cavitating = False
+        ahead, behind, trigger = forward[start : start + RUN], backward[start : start + RUN], alarm[start : start + RUN]
+        triggered = cavitating = False
         for i in range(len(ahead)):
-            ringing |= 0.5 * (ahead[i] + behind[i]) < bell[i] + 1e-9
-        for i in range(len(ahead) if ringing else 0):
+            triggered |= 0.5 * (ahead[i] + behind[i]) < trigger[i] + 1e-9
+        for i in range(len(ahead) if triggered else 0):
             liquid = 0.5 * (ahead[i] + behind[i])
-            if liquid < bell[i] + 1e-9:
+            if liquid < trigger[i] + 1e-9:
                 site = first + start + i
                 vapour, filled = sites.vapour[site], liquid - sites.void[site]
                 head = max(filled, vapour)
@@ -68,7 +68,7 @@ def treat(
                 behind[i] += 2 * (head - liquid)
                 track(sites, site, head - filled, head, time)
                 sites.highest[site], sites.lowest[site] = max(sites.highest[site], head), min(sites.lowest[site], head)
-                bell[i] = np.inf if head > filled else vapour + 1e-6 * abs(vapour)
+                trigger[i] = np.inf if head > filled else vapour + 1e-6 * abs(vapour)
                 cavitating |= head > filled
         open_runs[(first + start) // RUN] = cavitating
 

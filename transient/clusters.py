@@ -33,14 +33,14 @@ HEAD, SUPPLY, ADMITTANCE, GROUNDING, EXCESS, CHANGE = range(6)
 """The pipes and storage at a node bring it SUPPLY − ADMITTANCE·HEAD. The rest is the solver's scratch."""
 
 
-class Plan(NamedTuple):
+class Partition(NamedTuple):
     clusters: Clusters
     number: Ints
     """Each node's number in `clusters`."""
     branch_number: Ints
 
 
-def plan(heads: Floats, fixed: NDArray[np.bool_], ends: Ints, rows: Floats, tables: Floats) -> Plan:
+def plan(heads: Floats, fixed: NDArray[np.bool_], ends: Ints, rows: Floats, tables: Floats) -> Partition:
     """`ends` holds the two nodes of each branch, as positions in `heads`."""
     is_fixed, pairs = fixed.tolist(), ends.tolist()
     around: dict[int, set[int]] = {}
@@ -91,7 +91,7 @@ def plan(heads: Floats, fixed: NDArray[np.bool_], ends: Ints, rows: Floats, tabl
         weight=np.zeros(len(edge)),
         work=work,
     )
-    return Plan(clusters, number, np.argsort(branches))
+    return Partition(clusters, number, np.argsort(branches))
 
 
 def _groups(around: dict[int, set[int]]) -> list[list[int]]:

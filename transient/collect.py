@@ -18,13 +18,13 @@ from .volumes import cavity_volumes, exchanged_volumes, stored_volume
 _NO_CAVITY = 1e-12  # m³
 
 
-def filmed_stations(stations: Stations, pipes: tuple[str, ...]) -> dict[str, Ints]:
+def animated_stations(stations: Stations, pipes: tuple[str, ...]) -> dict[str, Ints]:
     wanted = set(pipes)
     return {p: np.arange(*stations.first[i : i + 2]) for i, p in enumerate(stations.pipes) if p in wanted}
 
 
-def filmed_sites(stations: Stations, pipes: tuple[str, ...]) -> Ints:
-    rows = np.concatenate([np.zeros(0, dtype=np.int64), *filmed_stations(stations, pipes).values()])
+def animated_sites(stations: Stations, pipes: tuple[str, ...]) -> Ints:
+    rows = np.concatenate([np.zeros(0, dtype=np.int64), *animated_stations(stations, pipes).values()])
     return np.unique(stations.sites[rows])
 
 
@@ -85,8 +85,8 @@ def collect(
 
 
 def _frames(stations: Stations, history: History, scenario: Scenario) -> dict[str, Floats]:
-    sites, frames = filmed_sites(stations, scenario.film), {}
-    for pipe, rows in filmed_stations(stations, scenario.film).items():
+    sites, frames = animated_sites(stations, scenario.animation), {}
+    for pipe, rows in animated_stations(stations, scenario.animation).items():
         before, after = (history.frames[:, sites.searchsorted(column)] for column in stations.sites[rows].T)
         frames[pipe] = before + stations.weight[rows] * (after - before)
     return frames

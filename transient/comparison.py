@@ -8,7 +8,7 @@ from .network import Network
 
 
 @dataclass(frozen=True)
-class State:
+class Snapshot:
     heads: Mapping[str, float]
     flows: Mapping[str, float]
 
@@ -47,7 +47,7 @@ class Differences:
         return bool(self.heads or self.flows)
 
 
-def compare(engine: State, ours: State, within: Tolerance | None = None) -> Differences:
+def compare(engine: Snapshot, ours: Snapshot, within: Tolerance | None = None) -> Differences:
     """Over the nodes and links that both have.
 
     >>> compare(State({"A": 10.0, "B": 9.0}, {"P": 0.1}), State({"A": 10.0, "B": 8.5}, {"P": 0.1005}))

@@ -1,29 +1,16 @@
-"""The one-off compilation of the solver, and telling the user about it."""
+"""The one-off compilation of the solver."""
 
-from functools import cache
-
-from ..execution import progress
 from ..execution.kernel import is_ready
 from ..hydraulics.curves import Curve
 from ..hydraulics.friction import Law
 from .march import advance
 from .network import Network, Node, Pipe
 from .scenario import Scenario
-
-TASK = "Compiling the solvers (first run only)"
-
-
-@cache
-def announce() -> None:
-    """Call before the first use of a kernel, so that the wait has a name."""
-    if not is_ready(advance):
-        progress.report(TASK, 0.0)
+from .simulate import simulate
 
 
 def compile_solver() -> None:
     """Compile here and now, if that is still to do, so that child processes do not each do it."""
-    from .simulate import simulate
-
     if not is_ready(advance):
         pipe = Pipe(
             id="",

@@ -32,15 +32,15 @@ class History:
     recorder: Recorder
     frame_times: Floats
     frames: Floats
-    """By frame, the heads at the filmed sites."""
+    """By frame, the heads at the animated sites."""
     seconds: float
 
 
 class Run:
     """A model on its way through time. It can be taken further for as long as is wanted."""
 
-    def __init__(self, model: Model, filmed: Ints, threads: int | None) -> None:
-        self._model, self._state, self._filmed, self._threads = model, model.state, filmed, threads
+    def __init__(self, model: Model, animated: Ints, threads: int | None) -> None:
+        self._model, self._state, self._animated, self._threads = model, model.state, animated, threads
         points = model.grid.points
         self._pacer = Pacer(threads or (most_lanes() if points > _THREADS_FROM else 1))
         self._longest = int(min(SLACK, max(_BURST / (points + 100 * len(model.state.clusters.rows) + 1), 1)))
@@ -56,15 +56,15 @@ class Run:
         self._make_room(end)
         if self._done < 0:
             _burst(self._model, self._state, -1, 1, 1)
-            self._done, self._frames[0] = 0, heads_now(self._state, self._filmed)
-        stops = np.linspace(self._done, step, max(frames, 1) + 1 if len(self._filmed) else 2).round().astype(int)
+            self._done, self._frames[0] = 0, heads_now(self._state, self._animated)
+        stops = np.linspace(self._done, step, max(frames, 1) + 1 if len(self._animated) else 2).round().astype(int)
         began = time.perf_counter()
         for stop in stops[1:].tolist():
             go = partial(self._go, stop)
             while self._done < stop:
                 go(self._threads) if self._threads else self._pacer.run(go)
                 progress.report(TASK, self._done / end)
-            self._frames[stop] = heads_now(self._state, self._filmed)
+            self._frames[stop] = heads_now(self._state, self._animated)
         self._seconds += time.perf_counter() - began
         _check_finite(self._model, self._state, self._done)
 

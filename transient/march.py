@@ -1,8 +1,10 @@
 """The time loop."""
 
+from functools import cache
 from typing import NamedTuple
 
-from ..execution.kernel import inline_kernel, kernel
+from ..execution import progress
+from ..execution.kernel import inline_kernel, is_ready, kernel
 from ..execution.lanes import meet
 from ..hydraulics.curves import Floats, Ints
 from .cavities import Sites, even_out, treat
@@ -109,3 +111,10 @@ def _record(recorder: Recorder, clusters: Clusters, step: int) -> None:
         row = recorder.series[step if recorder.stride == 1 else step // recorder.stride]
         for i in range(len(recorder.cells)):
             row[i] = clusters.rows[recorder.cells[i, 0], recorder.cells[i, 1]]
+
+
+@cache
+def announce() -> None:
+    """Call before the first use of a kernel, so that the wait for the compiler has a name."""
+    if not is_ready(advance):
+        progress.report("Compiling the solvers (first run only)", 0.0)

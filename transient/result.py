@@ -104,7 +104,7 @@ class SurgeResult:
     """Steady, highest and lowest."""
     frame_times: Floats
     frames: dict[str, Floats]
-    """By filmed pipe: the heads by frame and station."""
+    """By animated pipe: the heads by frame and station."""
     cavities: tuple[Cavity, ...]
     devices: tuple[DeviceOutcome, ...]
     vapour_pressure: float

@@ -27,10 +27,10 @@ class Scenario:
     """Nodes whose head is kept at every step."""
     record_series: bool = True
     """Keep the flow and speed of pumps, the flow of valves and the state of devices at every step."""
-    film: tuple[str, ...] = ()
+    animation: tuple[str, ...] = ()
     """Pipes along which the head is kept at a hundred or so instants."""
     threads: int | None = None
 
     def unrecorded(self) -> Self:
         """For a run of which only the extremes matter."""
-        return replace(self, record=(), film=(), record_series=False)
+        return replace(self, record=(), animation=(), record_series=False)

@@ -10,7 +10,7 @@ from .assemble import Model, assemble, vapour_heads
 from .branches import list_branches
 from .caveats import Unfinished
 from .cavities import NO_CAVITY
-from .collect import collect, filmed_sites
+from .collect import animated_sites, collect
 from .drive import Run
 from .duration import (
     LONGEST_DRIFT,
@@ -86,7 +86,7 @@ def simulate(network: Network, scenario: Scenario, enough: Callable[[SurgeResult
     prepared = prepare(network, scenario)
     model, events, node_at = prepared.model, prepared.scenario.events, prepared.node_at
     stations, stored = place_stations(model), stored_volume(model)
-    run = Run(model, filmed_sites(stations, scenario.film), scenario.threads)
+    run = Run(model, animated_sites(stations, scenario.animation), scenario.threads)
     looks: list[Look] = []
 
     def look(time: float, frames: int, end: float) -> None:

@@ -10,7 +10,7 @@ from . import newton, tuning
 from .boundaries import outlet, pump, regulator, rigid, valve
 from .boundaries.row import FLOW, HIGH, LOW, WIDTH, Tables
 from .clusters import ADMITTANCE, HEAD, SUPPLY, plan
-from .compiling import announce
+from .march import announce
 from .network import Network, Valve
 from .resistance import fit_resistance
 from .supply import hold_unsupplied

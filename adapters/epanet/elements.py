@@ -17,7 +17,7 @@ from ...transient.network import NO_FLOW, Network, Node, Pipe, Pump, Regulation,
 from .additions import with_leaks_folded
 from .constants import friction_scale
 from .dialect import with_keyword_pumps
-from .library import LinkState, LinkType, LinkValue, NodeType, NodeValue, Option, Project
+from .library import EngineOption, LinkState, LinkType, LinkValue, NodeType, NodeValue, Project
 from .operation import Operation
 from .outlets import Outlets
 from .reservoirs import laid_to_reservoirs
@@ -48,8 +48,8 @@ def read_network(project: Project, notes: Notes) -> Network:
         pipes=tuple(link for link in links if isinstance(link, Pipe)),
         pumps=tuple(link for link in links if isinstance(link, Pump)),
         valves=tuple(link for link in links if isinstance(link, Valve)),
-        viscosity=project.option(Option.VISCOSITY) * ENGINE_VISCOSITY,
-        specific_gravity=project.option(Option.SPECIFIC_GRAVITY),
+        viscosity=project.option(EngineOption.VISCOSITY) * ENGINE_VISCOSITY,
+        specific_gravity=project.option(EngineOption.SPECIFIC_GRAVITY),
     )
     network = replace(network, nodes=tuple(_with_slack(network, node) for node in nodes))
     return laid_to_reservoirs(with_leaks_folded(network, project.file, notes), reservoirs)
@@ -160,7 +160,7 @@ class _Reader:
         if kind > LinkType.PUMP:
             return self._valve(index, kind, state, common, start, end)
         law, length = (
-            _LAWS[int(self.project.option(Option.HEAD_LOSS_FORM))],
+            _LAWS[int(self.project.option(EngineOption.HEAD_LOSS_FORM))],
             self.project.link(index, LinkValue.LENGTH),
         )
         roughness = self.project.link(index, LinkValue.ROUGHNESS)
@@ -186,7 +186,7 @@ class _Reader:
         usual = speed or (setting if state == LinkState.SHUT_BY_TANK else self.operation.pump_speed(index))
         if state == LinkState.SHUT_BY_TANK and any(end.is_full or end.is_empty for end in ends):
             self.named["stopped"].append(common["id"])
-        efficiency: Curve | float = self.project.option(Option.EFFICIENCY) / 100
+        efficiency: Curve | float = self.project.option(EngineOption.EFFICIENCY) / 100
         if number := int(self.project.link(index, LinkValue.EFFICIENCY_CURVE)):
             points = [(q * self.flow, percent / 100) for q, percent in self.project.curve(number)]
             efficiency = Curve.through(points) if len(points) > 1 else points[0][1]

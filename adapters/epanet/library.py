@@ -49,7 +49,7 @@ class LinkState(IntEnum):
     CANNOT_LIFT, SHUT_BY_TANK, CLOSED, OPEN, ACTIVE = range(5)
 
 
-class Option(IntEnum):
+class EngineOption(IntEnum):
     TRIALS, ACCURACY, EMITTER_EXPONENT, HEAD_ERROR, HEAD_LOSS_FORM, EFFICIENCY = 0, 1, 3, 5, 7, 8
     DEMAND_MULTIPLIER, SPECIFIC_GRAVITY, VISCOSITY = 4, 12, 13
     EMITTER_BACKFLOW = 24  # 2.3
@@ -124,7 +124,7 @@ class Project:
     def link(self, index: int, value: LinkValue) -> float:
         return self.get("getlinkvalue", index, value)
 
-    def option(self, option: Option) -> float:
+    def option(self, option: EngineOption) -> float:
         return self.get("getoption", option)
 
     def ids(self, kind: str) -> list[str]:

@@ -17,7 +17,7 @@ from .additions import note_left_out, with_own_demand_laws
 from .coverage import COVERAGE
 from .dialect import note_dialect
 from .elements import read_network
-from .library import LinkValue, Option, Project, Time, open_project
+from .library import EngineOption, LinkValue, Project, Time, open_project
 from .pressures import gives_pressures, note_overruled_unit
 
 T = TypeVar("T")
@@ -97,8 +97,8 @@ def _next_starts(project: Project, pumps: set[str]) -> dict[str, float]:
     links = project.ids("link")
     waiting = {name: i for i, name in enumerate(links, 1) if name in pumps}
     found: dict[str, float] = {}
-    project.call("setoption", Option.HEAD_ERROR, 0.0)
-    project.call("setoption", Option.TRIALS, 40.0)
+    project.call("setoption", EngineOption.HEAD_ERROR, 0.0)
+    project.call("setoption", EngineOption.TRIALS, 40.0)
     elapsed = 0
     with suppress(SimulationError):  # a later time that cannot be solved says nothing of this one
         for _ in range(_LOOK_AHEAD // len(links)):
@@ -124,7 +124,7 @@ def _solve_at(project: Project, time: int) -> int:
             )
         now += step
     project.call("settimeparam", Time.HYDRAULIC_STEP, ctypes.c_long(usual_step))
-    project.call("setoption", Option.HEAD_ERROR, 1e-6)
-    project.call("setoption", Option.ACCURACY, min(project.option(Option.ACCURACY), 1e-3))
-    project.call("setoption", Option.TRIALS, max(project.option(Option.TRIALS), 200.0))
+    project.call("setoption", EngineOption.HEAD_ERROR, 1e-6)
+    project.call("setoption", EngineOption.ACCURACY, min(project.option(EngineOption.ACCURACY), 1e-3))
+    project.call("setoption", EngineOption.TRIALS, max(project.option(EngineOption.TRIALS), 200.0))
     return project.call("runH", ctypes.byref(ctypes.c_long()))

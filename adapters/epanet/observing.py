@@ -13,7 +13,7 @@ from ...hydraulics.errors import SimulationError
 from ...hydraulics.units import Units
 from ..inp import InpFile
 from ..measured import Frame, Series, SteadyTest
-from .library import LinkValue, NodeType, NodeValue, Option, Time, open_project
+from .library import EngineOption, LinkValue, NodeType, NodeValue, Time, open_project
 from .pressures import as_reported, is_pressure_driven
 
 _LINK_VALUES = {
@@ -37,7 +37,7 @@ class Outline:
 
 
 @dataclass(frozen=True)
-class Observing:
+class EpanetObserving:
     """The project is opened again whenever this changes."""
 
     file: InpFile
@@ -54,7 +54,7 @@ def outline(file: InpFile) -> Outline:
         return Outline(frame, units, duration, project.ids("node"), project.ids("link"))
 
 
-def observe_epanet(job: Observing, amounts: list[float], series: tuple[Series, ...]) -> Floats:
+def observe_epanet(job: EpanetObserving, amounts: list[float], series: tuple[Series, ...]) -> Floats:
     """The simulated value for each measured one, series after series."""
     if _open and _open[0].job is not job and _open[0].job != job:
         _open.pop().stack.close()
@@ -76,7 +76,7 @@ class _Gauge:
 
 
 class _Session:
-    def __init__(self, job: Observing) -> None:
+    def __init__(self, job: EpanetObserving) -> None:
         self.job, self.stack = job, ExitStack()
         tested = sorted({condition.id for test in job.tests for condition in test})
         taps = {name: f"~tap{i}" for i, name in enumerate(tested)} if is_pressure_driven(job.file) else {}
@@ -141,7 +141,7 @@ class _Session:
         else:
             node = self.nodes[name]
             datum = 0.0 if quantity == "head" else project.node(node, NodeValue.ELEVATION)
-            gravity = project.option(Option.SPECIFIC_GRAVITY) if quantity == "pressure" else 1.0
+            gravity = project.option(EngineOption.SPECIFIC_GRAVITY) if quantity == "pressure" else 1.0
             read, is_tank = (
                 project.reader("getnodevalue", node, NodeValue.HEAD),
                 project.node_type(node) == NodeType.TANK,
@@ -153,7 +153,7 @@ class _Session:
         project = self.project
         for name, draw in self.drawn.items():
             flow = sum(c.value if c.quantity == "demand" else -c.value for c in test if c.id == name)
-            unit = project.units["flow"].size * project.option(Option.DEMAND_MULTIPLIER)
+            unit = project.units["flow"].size * project.option(EngineOption.DEMAND_MULTIPLIER)
             draw(flow / unit)
         if self.leaks:  # or the run would start from the leaks' flows of the one before, and depend on it
             _set_leakage(project.writer("setlinkvalue", 1, LinkValue.LEAK_AREA), project.link(1, LinkValue.LEAK_AREA))

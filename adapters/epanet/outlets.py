@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ...hydraulics.constants import FOOT
 from ...transient.network import NO_FLOW, Outflow
-from .library import LinkType, LinkValue, NodeType, NodeValue, Option, Project
+from .library import EngineOption, LinkType, LinkValue, NodeType, NodeValue, Project
 
 _LEAK = 0.6 * math.sqrt(2 * 32.2 * FOOT) * 1e-6
 """The flow (m³/s) through a square millimetre under a metre of head."""
@@ -16,12 +16,12 @@ class Outlets:
     def __init__(self, project: Project) -> None:
         self._project, self._flow = project, project.units["flow"].size
         self._is_23 = project.release == "2.3"
-        self._backflow = not self._is_23 or bool(project.option(Option.EMITTER_BACKFLOW))
+        self._backflow = not self._is_23 or bool(project.option(EngineOption.EMITTER_BACKFLOW))
 
     def at(self, index: int) -> tuple[Outflow, ...]:
         project, outflows = self._project, []
         if coefficient := project.node(index, NodeValue.EMITTER) * self._flow:
-            exponent, span = project.option(Option.EMITTER_EXPONENT), project.pressures.emitters.head
+            exponent, span = project.option(EngineOption.EMITTER_EXPONENT), project.pressures.emitters.head
             outflows.append(Outflow(coefficient, exponent, span, is_demand=False, backflow=self._backflow))
         by_pressure, least, full, power = project.get("getdemandmodel", kinds="iddd")
         if self._is_23:
@@ -46,7 +46,7 @@ class Outlets:
         if not coefficient:
             return demand
         pressure = project.node(index, NodeValue.PRESSURE)
-        emitted = math.copysign(coefficient * abs(pressure) ** project.option(Option.EMITTER_EXPONENT), pressure)
+        emitted = math.copysign(coefficient * abs(pressure) ** project.option(EngineOption.EMITTER_EXPONENT), pressure)
         # What is left is the consumers', unless it is only the engine's tolerance on the emitter.
         categories = range(1, project.get("getnumdemands", index, kinds="i") + 1)
         consumers = any(project.get("getbasedemand", index, category) for category in categories)

@@ -68,7 +68,7 @@ def join_assets(
             return nearest
     if best is None:
         return {}
-    _note_doubts(best, joins, trusted or len(assets) == len(best.pairs) == len(manholes), path, notes)
+    _warn_of_mismatches(best, joins, trusted or len(assets) == len(best.pairs) == len(manholes), path, notes)
     found: dict[str, Asset] = {}
     for name, asset in best.pairs:
         first = found.setdefault(name, asset)
@@ -106,7 +106,7 @@ def _joins(assets: list[Asset], model: SwmmModel, manholes: Collection[str], rea
     return joins
 
 
-def _note_doubts(best: _Join, joins: list[_Join], likely: bool, path: Path, notes: Notes) -> None:
+def _warn_of_mismatches(best: _Join, joins: list[_Join], likely: bool, path: Path, notes: Notes) -> None:
     """Row numbers are `likely` IDs if the study asks for IDs, or if they match the manholes one to one."""
     first, key = best.pairs[0][1], "losses.assets.columns.id"
     theirs = {id(asset): name for name, asset in best.pairs}

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...hydraulics.notes import Notes, Text
-from ...transient.comparison import State, Tolerance, compare
+from ...transient.comparison import Snapshot, Tolerance, compare
 from ...transient.network import Network
 from .duty import SUSTAINED
 from .model import SwmmModel
 from .pumps import PumpData
 from .run import Quantity, SwmmRun
-from .tracing import Main
+from .tracing import TracedMain
 
 _CLOSE, _FAR = 0.05, 0.15
 """Shares of the pumped flow and of the lift. SWMM's flow counts as settled within the first."""
@@ -19,7 +19,7 @@ _LEAST_HEAD = 0.1
 
 
 def note_differences(
-    model: SwmmModel, run: SwmmRun, main: Main, ours: Network, pumps: dict[str, PumpData], at: int, notes: Notes
+    model: SwmmModel, run: SwmmRun, main: TracedMain, ours: Network, pumps: dict[str, PumpData], at: int, notes: Notes
 ) -> None:
     """`ours` has the levels and pumps of sample `at`, about which SWMM's flow is steady."""
     around = np.abs(run.times - run.times[at]) <= SUSTAINED / 2
@@ -29,9 +29,9 @@ def note_differences(
 
     links = (*main.pumps, *main.conduits)
     levels = {name: theirs(name, "head") for name in (*main.sealed, *main.outlets)}
-    engine = State(levels, {link.id: theirs(link.id, "flow") for link in links})
+    engine = Snapshot(levels, {link.id: theirs(link.id, "flow") for link in links})
     heads = {name: ours.node[name].head for name in main.sealed if model.routing == "DYNWAVE"}
-    own = State(heads, {link.id: ours.link[link.id].flow * link.barrels for link in links})
+    own = Snapshot(heads, {link.id: ours.link[link.id].flow * link.barrels for link in links})
     pumped = max(sum(state.flows[p.id] for p in main.pumps if p.start in main.wells) for state in (own, engine))
     lift = max(*(abs(ours.head_drop(pump)) for pump in ours.pumps), _LEAST_HEAD / _CLOSE)
     if not (found := compare(engine, own, Tolerance(_CLOSE * lift, _CLOSE * pumped, 0.0))):
@@ -68,7 +68,7 @@ def note_differences(
 
 
 def _reasons(
-    model: SwmmModel, main: Main, ours: Network, pumps: dict[str, PumpData], levels: dict[str, float]
+    model: SwmmModel, main: TracedMain, ours: Network, pumps: dict[str, PumpData], levels: dict[str, float]
 ) -> Iterator[Text]:
     """`levels` are SWMM's."""
     if model.routing != "DYNWAVE":

@@ -12,7 +12,7 @@ from ...transient.network import NO_FLOW, Pump
 from .model import SwmmModel
 from .pumps import PumpData
 from .run import SwmmRun
-from .tracing import Main
+from .tracing import TracedMain
 
 SUSTAINED = 60.0
 """A flow counts once it has lasted about half of this (s); SWMM's first steps often spike."""
@@ -23,7 +23,7 @@ _SETTLED, _HIGH = 0.05, 0.7
 
 
 def design_instants(
-    model: SwmmModel, run: SwmmRun, main: Main, data: Mapping[str, PumpData], flows: Mapping[str, Floats]
+    model: SwmmModel, run: SwmmRun, main: TracedMain, data: Mapping[str, PumpData], flows: Mapping[str, Floats]
 ) -> list[int]:
     """The samples at which the main may carry its highest flow: one for each line-up of pumps that SWMM runs."""
     total = np.sum([flows[pump.id] for pump in main.pumps if pump.start in main.wells], axis=0)
@@ -46,7 +46,7 @@ def design_instants(
     return list(dict.fromkeys([*sorted(best, key=lambda at: -total[at])[:_MOST_LINE_UPS], busiest]))
 
 
-def settled_instant(run: SwmmRun, main: Main, flows: Mapping[str, Floats]) -> int | None:
+def settled_instant(run: SwmmRun, main: TracedMain, flows: Mapping[str, Floats]) -> int | None:
     """The sample at which SWMM's main has longest been full and steady, at about the highest flow at which it ever is."""
     pumped = np.sum([flows[pump.id] for pump in main.pumps if pump.start in main.wells], axis=0)
     entering = pumped + np.sum([run.series[name, "lateral_flow"] for name in main.sealed], axis=0)
@@ -61,7 +61,7 @@ def settled_instant(run: SwmmRun, main: Main, flows: Mapping[str, Floats]) -> in
 
 
 def pumps_at(
-    run: SwmmRun, main: Main, data: Mapping[str, PumpData], flows: Mapping[str, Floats], at: int, notes: Notes
+    run: SwmmRun, main: TracedMain, data: Mapping[str, PumpData], flows: Mapping[str, Floats], at: int, notes: Notes
 ) -> list[Pump]:
     """Those that run at that instant, and one in each station that is then idle."""
     when = {pump.id: at for pump in main.pumps if flows[pump.id][at] > NO_FLOW}

@@ -5,13 +5,13 @@ from dataclasses import replace
 from ...hydraulics.roots import size_at_zero
 from ...transient.network import Network
 from ...transient.steady import balance
-from .tracing import Main
+from .tracing import TracedMain
 
 _TIGHTEST, _OVER = 1e6, 1.001
 _MOST_ROUNDS = 20
 
 
-def throttled(main: Main, network: Network) -> tuple[Network, list[str], list[str]]:
+def throttled(main: TracedMain, network: Network) -> tuple[Network, list[str], list[str]]:
     """With the losses that hold its conduits to their limits. Also those that got one, and those that none can hold."""
     limits = {link.id: link.flow_limit for link in main.pipes if link.flow_limit}
     held, unheld = [], []

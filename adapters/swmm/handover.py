@@ -24,7 +24,7 @@ from .model import SwmmModel
 from .plausibility import fault_of, note_stand_ins, warn_of_oddities
 from .pumps import PumpData, read_pumps
 from .run import Probe, SwmmRun
-from .tracing import Main, trace_mains
+from .tracing import TracedMain, trace_mains
 
 _SUCTION = 0.01
 """How far (m) the grade line may lie under the pipe's axis before the pipe counts as not full."""
@@ -58,7 +58,7 @@ def hand_over(model: SwmmModel, run: SwmmRun, time: float | None = None) -> Hand
             f"surge.at_time_h: the model's simulation ends at {model.duration / HOUR:g} h. Choose an earlier time."
         )
     builder = _Builder(model, run, time, read_pumps(model))
-    solved: dict[Main, tuple[Network | Text, Notes]] = {}
+    solved: dict[TracedMain, tuple[Network | Text, Notes]] = {}
     # Each summit or dry branch that is found changes the mains, so trace again until none is left.
     while fresh := [main for main in trace_mains(model, builder.summits, builder.dry) if main not in solved]:
         if outcome := builder.solve(fresh[0], notes := Notes()):
@@ -102,7 +102,7 @@ class _Builder:
     summits: set[str] = field(default_factory=set)
     dry: set[str] = field(default_factory=set)
 
-    def solve(self, main: Main, notes: Notes) -> Network | Text | None:
+    def solve(self, main: TracedMain, notes: Notes) -> Network | Text | None:
         """The main in its steady state, or why it has none, or `None` if it must be traced again."""
         if not main.pipes:
             if main.pumps[0].end in self.summits:
@@ -161,7 +161,7 @@ class _Builder:
         network = with_flap_gates(self.model, network)
         return replace(network, pumps=tuple(_with_curve(network, pump, notes) for pump in network.pumps))
 
-    def _at(self, main: Main, flows: dict[str, Floats], at: int, summits: Collection[str]) -> Network | None:
+    def _at(self, main: TracedMain, flows: dict[str, Floats], at: int, summits: Collection[str]) -> Network | None:
         """The main, full, with the pumps and levels of one sample. At `summits` it discharges freely."""
         pumps = pumps_at(self.run, main, self.pumps, flows, at, Notes())
         try:
@@ -169,11 +169,11 @@ class _Builder:
         except SimulationError:
             return None
 
-    def _delivered(self, main: Main, flows: dict[str, Floats], at: int) -> float:
+    def _delivered(self, main: TracedMain, flows: dict[str, Floats], at: int) -> float:
         network = self._at(main, flows, at, self.summits)
         return sum(pump.flow for pump in network.pumps if pump.start in main.wells) if network else 0.0
 
-    def _trim(self, main: Main, network: Network) -> bool:
+    def _trim(self, main: TracedMain, network: Network) -> bool:
         """Note a branch that would draw from the air, or else the summit furthest above the grade line."""
         for name in main.outlets:
             outlet = network.node[name]

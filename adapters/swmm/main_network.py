@@ -13,11 +13,11 @@ from ..inp import Entry
 from ..names import folded
 from .model import SwmmLink, SwmmModel
 from .run import SwmmRun
-from .tracing import Main
+from .tracing import TracedMain
 
 
 def main_network(
-    model: SwmmModel, run: SwmmRun, main: Main, pumps: list[Pump], at: int, summits: Collection[str]
+    model: SwmmModel, run: SwmmRun, main: TracedMain, pumps: list[Pump], at: int, summits: Collection[str]
 ) -> Network:
     """With the levels and inflows of sample `at`. The heads inside the main are still to be solved."""
     pipes = [

@@ -18,7 +18,7 @@ from ..times import clock_seconds, moment
 from .coverage import COVERAGE
 from .engine import Value, library, opened
 from .files import WorkingCopy, working_copy
-from .sections import Section, measure
+from .sections import CrossSection, measure
 
 NodeKind = Literal["junction", "outfall", "storage", "divider"]
 LinkKind = Literal["conduit", "pump", "orifice", "weir", "outlet"]
@@ -63,7 +63,7 @@ class SwmmLink:
     """At the entry, at the exit, and along it."""
     length: float
     height: float
-    section: Section
+    section: CrossSection
     """Of a closed conduit. Any other link has that of a circle of its height."""
     barrels: int
     shape: str
@@ -266,7 +266,7 @@ def _links(engine: Any, file: InpFile, units: Units, nodes: list[str]) -> dict[s
             losses=(entry, leaving, engine.link_get_parameter(i, 6)),
             length=value(Value.LINK_LENGTH, i) * metre,
             height=height,
-            section=Section.circle(height),
+            section=CrossSection.circle(height),
             barrels=max(int(section.number(6, 1)), 1),
             shape=section.word(1),
             is_culvert=section.number(7) > 0,

@@ -21,7 +21,7 @@ _SETTLED = 0.9
 
 
 @dataclass(frozen=True)
-class Observing:
+class SwmmObserving:
     series: tuple[Series, ...]
     timed: SwmmJob | None
     steady: tuple[SwmmJob, ...]
@@ -34,21 +34,21 @@ def swmm_frame(model: SwmmModel) -> Frame:
 
 def observing(
     model: SwmmModel, manholes: Mapping[str, ManholeLoss], series: Sequence[Series], tests: Sequence[SteadyTest]
-) -> Observing:
+) -> SwmmObserving:
     probes = tuple(dict.fromkeys(map(_probe, series)))
     gaps = [gap for each in series if not each.steady for gap in np.diff(np.unique(each.times))]
     interval = max(
         min(min(gaps, default=np.inf) / 4, model.duration / MOST_SAMPLES), model.duration / (50 * MOST_SAMPLES)
     )
     timed = any(not each.steady for each in series)
-    return Observing(
+    return SwmmObserving(
         tuple(series),
         job_with_losses(model, model.file, manholes, probes, interval) if timed else None,
         tuple(job_with_losses(model, _under(model, test), manholes, probes) for test in tests),
     )
 
 
-def observe_swmm(job: Observing) -> Floats:
+def observe_swmm(job: SwmmObserving) -> Floats:
     """The simulated value for each measured one, series after series."""
     timed, steady, found = job.timed and run_swmm(job.timed), [run_swmm(test) for test in job.steady], []
     for series in job.series:

@@ -6,7 +6,7 @@ from .duty import sustained
 from .model import SwmmModel
 from .pumps import PumpData
 from .run import SwmmRun
-from .tracing import Main
+from .tracing import TracedMain
 
 _IMPOSSIBLE_VELOCITY, _HIGH_VELOCITY = 15.0, 4.0
 _IMPOSSIBLE_LIFT = 2000.0
@@ -44,7 +44,7 @@ def fault_of(network: Network) -> Text | None:
     return None
 
 
-def warn_of_oddities(main: Main, network: Network, pumps: dict[str, PumpData], notes: Notes) -> None:
+def warn_of_oddities(main: TracedMain, network: Network, pumps: dict[str, PumpData], notes: Notes) -> None:
     if odd := {link.id: sum(link.losses) for link in main.pipes if sum(link.losses) > _ODD_LOSS}:
         notes.warn(
             Text(
@@ -72,7 +72,7 @@ def warn_of_oddities(main: Main, network: Network, pumps: dict[str, PumpData], n
 
 
 def note_stand_ins(
-    model: SwmmModel, run: SwmmRun, main: Main, held: list[str], unheld: list[str], notes: Notes
+    model: SwmmModel, run: SwmmRun, main: TracedMain, held: list[str], unheld: list[str], notes: Notes
 ) -> None:
     """Of what the surge solver has no like. `held` and `unheld` are the conduits that would pass their maximum flow."""
     if odd := [link.id for link in main.pipes if not link.is_round]:

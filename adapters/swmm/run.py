@@ -45,7 +45,7 @@ _LAST_SHARE, _RISING = 0.05, 0.002
 
 
 @dataclass(frozen=True)
-class Elements:
+class Reported:
     """What a run reports on, by the engine's indices."""
 
     nodes: list[int]
@@ -59,7 +59,7 @@ class Elements:
     """The row of its manhole, the link, and the sign of a flow up to the street."""
 
     @classmethod
-    def of(cls, model: SwmmModel) -> "Elements":
+    def of(cls, model: SwmmModel) -> "Reported":
         nodes, crowns = list(model.nodes.values()), {}
         for row, node in enumerate(nodes):
             closed = [link for link in model.links_at[node.id] if link.is_closed_conduit]
@@ -87,7 +87,7 @@ class SwmmJob:
     interval: float
     """Probes are read at the end of the first step after each such interval."""
     last_routed: tuple[float, float]
-    elements: Elements
+    elements: Reported
     runoff_step: float
     routing: str
     report_start: float
@@ -148,7 +148,7 @@ def swmm_job(
     last = model.routed[-1] if model.routed else (0.0, model.duration)
     step = model.file.option("WET_STEP")
     runoff_step = clock_seconds(step) or Entry(0, (step,)).number(0) * HOUR or _RUNOFF_STEP
-    copy, elements = working_copy(file or model.file), Elements.of(model)
+    copy, elements = working_copy(file or model.file), Reported.of(model)
     return SwmmJob(
         copy,
         model.units,
@@ -205,7 +205,7 @@ def run_swmm(job: SwmmJob) -> SwmmRun:
     )
 
 
-def _node_statistics(engine: Any, elements: Elements) -> Floats:
+def _node_statistics(engine: Any, elements: Reported) -> Floats:
     """Rows of the peak depth, the volume flooded, and the hours surcharged and flooded."""
     stats = [engine.node_get_stats(i) for i in elements.nodes]
     table = np.array([(s.maxDepth, s.volFlooded, s.timeSurcharged, s.timeFlooded) for s in stats]).reshape(-1, 4)

@@ -21,7 +21,7 @@ _MANNING, _CUBIC_FOOT = 1.486 * FOOT ** (1 / 3), 0.02832
 
 
 @dataclass(frozen=True)
-class Section:
+class CrossSection:
     """Of one barrel, when full."""
 
     area: float
@@ -30,11 +30,11 @@ class Section:
     hydraulic_radius: float
 
     @classmethod
-    def circle(cls, diameter: float) -> "Section":
+    def circle(cls, diameter: float) -> "CrossSection":
         return cls(circle_area(diameter), diameter, diameter / 4)
 
 
-def measure(file: InpFile, units: Units, heights: Mapping[Shape, float]) -> dict[Shape, Section]:
+def measure(file: InpFile, units: Units, heights: Mapping[Shape, float]) -> dict[Shape, CrossSection]:
     """For a child process, while no model is open. `heights` are in metres."""
     from swmm.toolkit import solver
 
@@ -51,7 +51,7 @@ def measure(file: InpFile, units: Units, heights: Mapping[Shape, float]) -> dict
             width = max(value(Value.LINK_TOP_WIDTH, full - level) for level in range(_LEVELS)) * metre
             velocity = value(Value.LINK_FULL_FLOW, full) * units["flow"].size / area
             radius = (velocity * _ROUGHNESS / _MANNING / value(Value.LINK_SLOPE, full) ** 0.5) ** 1.5
-            found[shape] = Section(area, width, radius)
+            found[shape] = CrossSection(area, width, radius)
         engine.swmm_end()
     return found
 

@@ -10,7 +10,7 @@ _SHAFT = 15.0
 
 
 @dataclass(frozen=True)
-class Main:
+class TracedMain:
     pumps: tuple[SwmmLink, ...]
     conduits: tuple[SwmmLink, ...]
     """With any orifices and dummy conduits."""
@@ -31,7 +31,7 @@ class Main:
         return list(dict.fromkeys(pump.start for pump in self.pumps if pump.start not in self.sealed))
 
 
-def trace_mains(model: SwmmModel, opened: Collection[str] = (), dry: Collection[str] = ()) -> list[Main]:
+def trace_mains(model: SwmmModel, opened: Collection[str] = (), dry: Collection[str] = ()) -> list[TracedMain]:
     """Every pump is in one main, which has no conduits if it lifts straight to a free surface.
 
     `opened` are junctions found to be open to the air, and `dry` conduits found not to run full.
@@ -51,7 +51,7 @@ def trace_mains(model: SwmmModel, opened: Collection[str] = (), dry: Collection[
                     waiting += link.start, link.end
         taken |= links.keys()
         pumps = tuple(link for link in links.values() if link.kind == "pump")
-        mains.append(Main(pumps, tuple(link for link in links.values() if link.kind != "pump"), tuple(sealed)))
+        mains.append(TracedMain(pumps, tuple(link for link in links.values() if link.kind != "pump"), tuple(sealed)))
     return mains
 
 

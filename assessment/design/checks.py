@@ -9,15 +9,15 @@ from ...hydraulics.constants import HOUR
 from ...hydraulics.notes import Text
 from ...hydraulics.pumping import combined_efficiency
 from ...transient.resistance import head_loss
-from ..surge import SurgeAssessment
-from .brief import Brief
+from ..surge.simulation import SurgeAssessment
+from .criteria import Criteria
 from .estimates import Estimates, estimate
 from .line import line_of
 from .mains import Main
 from .profile import STATIC_PRESSURE, ProfileCheck, check_profile
 from .shortfalls import Shortfall, Simulated, shortfall, simulated, valve_time
 from .sizes import Size, pumped_sizes
-from .station import Adjustment, Duty, PumpCheck, WetWell, adjustment, check_pump, duties, station_brief, wet_well
+from .station import Adjustment, Duty, PumpCheck, WetWell, adjustment, check_pump, duties, station_criteria, wet_well
 from .system import curves_of
 from .tanks import TankGuess, one_way_tanks
 
@@ -40,7 +40,7 @@ class Detail:
 @dataclass(frozen=True)
 class MainCheck:
     main: Main
-    brief: Brief
+    criteria: Criteria
     pumps: list[PumpCheck]
     profile: ProfileCheck | None
     estimates: Estimates | None
@@ -60,8 +60,8 @@ class MainCheck:
     @property
     def yearly_energy(self) -> float:
         """In kWh, at the motors."""
-        hours = self.brief.volume(self.main.flow) / self.main.flow / HOUR
-        return self.power / 1e3 * hours / self.brief.motor_efficiency
+        hours = self.criteria.volume(self.main.flow) / self.main.flow / HOUR
+        return self.power / 1e3 * hours / self.criteria.motor_efficiency
 
     @property
     def highest_pressure(self) -> float:
@@ -74,16 +74,16 @@ class MainCheck:
 
     @property
     def velocity_fails(self) -> bool:
-        return not all(map(self.brief.allows, self.main.velocities))
+        return not all(map(self.criteria.allows, self.main.velocities))
 
     @property
     def pressure_fails(self) -> bool:
-        return self.highest_pressure > (self.brief.most_pressure or np.inf)
+        return self.highest_pressure > (self.criteria.most_pressure or np.inf)
 
     @property
     def well_fails(self) -> bool:
         """The volume or the retention time was given, and is not met."""
-        own, well = station_brief(self.main, self.brief), self.detail and self.detail.well
+        own, well = station_criteria(self.main, self.criteria), self.detail and self.detail.well
         if not well:
             return False
         too_small = bool(own.starts_per_hour) and (well.given or np.inf) < well.least
@@ -98,25 +98,31 @@ class MainCheck:
 
 
 def check_main(
-    main: Main, brief: Brief, surge: SurgeAssessment | None, detailed: bool, sizes: Sequence[Size] | None = None
+    main: Main, criteria: Criteria, surge: SurgeAssessment | None, detailed: bool, sizes: Sequence[Size] | None = None
 ) -> MainCheck:
     """`sizes` are those that were compared in laying the main out, if it was."""
-    pumps = [check_pump(main, pump, brief) for pump in main.pumps]
-    static = None if pumps else (*main.levels, (brief.most_pressure or STATIC_PRESSURE) / main.network.specific_gravity)
-    profile = check_profile(line_of(main.network, main.route), static, brief.valve_sizes) if main.route.pipes else None
+    pumps = [check_pump(main, pump, criteria) for pump in main.pumps]
+    static = (
+        None if pumps else (*main.levels, (criteria.most_pressure or STATIC_PRESSURE) / main.network.specific_gravity)
+    )
+    profile = (
+        check_profile(line_of(main.network, main.route), static, criteria.valve_sizes) if main.route.pipes else None
+    )
     closure = valve_time(main, surge)
-    estimates = estimate(main, closure if brief.closing_time is None else brief.closing_time)
-    run = simulated(main, surge) if estimates and (pumps or brief.closing_time in (None, closure)) else None
+    estimates = estimate(main, closure if criteria.closing_time is None else criteria.closing_time)
+    run = simulated(main, surge) if estimates and (pumps or criteria.closing_time in (None, closure)) else None
     shortfalls = [shortfall(estimates, method, run) for method in estimates.methods] if estimates and run else []
     detail = None
-    if detailed or _is_named(main, brief):
-        sizes = _other_sizes(main, _efficiency(pumps), brief) if sizes is None else sizes
-        detail = _detail(main, brief, sizes, one_way_tanks(main, estimates, run, brief.tank_depth) if estimates else [])
-    return MainCheck(main, brief, pumps, profile, estimates, run, shortfalls, detail)
+    if detailed or _is_named(main, criteria):
+        sizes = _other_sizes(main, _efficiency(pumps), criteria) if sizes is None else sizes
+        detail = _detail(
+            main, criteria, sizes, one_way_tanks(main, estimates, run, criteria.tank_depth) if estimates else []
+        )
+    return MainCheck(main, criteria, pumps, profile, estimates, run, shortfalls, detail)
 
 
-def _is_named(main: Main, brief: Brief) -> bool:
-    return any(pump.id in brief.stations for pump in main.pumps)
+def _is_named(main: Main, criteria: Criteria) -> bool:
+    return any(pump.id in criteria.stations for pump in main.pumps)
 
 
 def _efficiency(pumps: list[PumpCheck]) -> float:
@@ -125,10 +131,10 @@ def _efficiency(pumps: list[PumpCheck]) -> float:
     )
 
 
-def _detail(main: Main, brief: Brief, sizes: Sequence[Size], tanks: list[TankGuess]) -> Detail:
+def _detail(main: Main, criteria: Criteria, sizes: Sequence[Size], tanks: list[TankGuess]) -> Detail:
     if not main.pumps:
         return Detail([], None, False, None, None, sizes, tanks)
-    own, outcome = station_brief(main, brief), curves_of(main, brief.aging, _is_named(main, brief))
+    own, outcome = station_criteria(main, criteria), curves_of(main, criteria.aging, _is_named(main, criteria))
     curves = None if isinstance(outcome, Text) else outcome
     found = duties(main, curves, own) if curves else []
     # A pump in parallel gives more when it runs alone, as it does when the well cycles.
@@ -145,7 +151,7 @@ def _detail(main: Main, brief: Brief, sizes: Sequence[Size], tanks: list[TankGue
     )
 
 
-def _other_sizes(main: Main, efficiency: float, brief: Brief) -> list[Size]:
+def _other_sizes(main: Main, efficiency: float, criteria: Criteria) -> list[Size]:
     """The delivery relaid in one size, as far as it carries the station's flow; none, if that is not most of it."""
     pipes, network = [pipe for pipe, _ in main.delivery.pipes], main.network
     shared = [pipe for pipe in pipes if abs(abs(pipe.flow) / main.flow - 1) < 0.05]
@@ -158,4 +164,4 @@ def _other_sizes(main: Main, efficiency: float, brief: Brief) -> list[Size]:
         return rest + float(head_loss(relaid, np.array([[pipe.flow] for pipe in shared]), network.viscosity).sum())
 
     as_water = efficiency / network.specific_gravity  # at which water would take the same power
-    return pumped_sizes(main.flow, sum(pipe.length for pipe in shared), head_at, as_water, brief)
+    return pumped_sizes(main.flow, sum(pipe.length for pipe in shared), head_at, as_water, criteria)

@@ -19,7 +19,7 @@ SLOW_CLOSURE = 10
 
 
 @dataclass(frozen=True)
-class Estimate:
+class QuickEstimate:
     method: Method
     rise: float
     drop: float
@@ -38,7 +38,7 @@ class Estimates:
     wave_speed: float
     time: float
     """That the flow takes to stop."""
-    methods: list[Estimate]
+    methods: list[QuickEstimate]
 
     @property
     def round_trip(self) -> float:
@@ -70,7 +70,7 @@ def estimate(main: Main, closing_time: float | None = None) -> Estimates | None:
     above, below = (head * np.interp(1 - from_surface / length, quick.TASSINARI_PLACES, s) for s in (rises, drops))
     misfit = _misfit(main)
     methods = [
-        Estimate(
+        QuickEstimate(
             "joukowsky",
             sudden,
             sudden,
@@ -78,8 +78,10 @@ def estimate(main: Main, closing_time: float | None = None) -> Estimates | None:
             static - np.where(from_surface > 0, sudden, 0.0),
             misfit or (None if fast else Text("the flow takes longer to stop than a wave's round trip")),
         ),
-        Estimate("michaud-mendiluce", michaud, michaud, static + michaud * shape, static - michaud * shape, misfit),
-        Estimate(
+        QuickEstimate(
+            "michaud-mendiluce", michaud, michaud, static + michaud * shape, static - michaud * shape, misfit
+        ),
+        QuickEstimate(
             "allievi",
             up * head,
             down * head,
@@ -87,7 +89,7 @@ def estimate(main: Main, closing_time: float | None = None) -> Estimates | None:
             steady - down * head * shape,
             misfit or _allievi_doubt(up, down, fast),
         ),
-        Estimate(
+        QuickEstimate(
             "tassinari",
             float(rises[0]) * head,
             float(drops[0]) * head,

@@ -7,7 +7,7 @@ from ...hydraulics.curves import Curve, HeadCurve
 from ...hydraulics.friction import Law, loss_factor
 from ...hydraulics.head_loss import ENGINE_LAWS
 from ...transient.network import Network, Node, Pipe, Pump, Valve
-from .concept import Concept, Stretch
+from .scheme import Scheme, Stretch
 
 LEAST_FLOW = 1e-6
 
@@ -36,11 +36,11 @@ def _pipe(name: str, ends: tuple[Node, Node], stretch: Stretch, flow: float, pro
     )
 
 
-def concept_network(concept: Concept, profile: Curve, flow: float) -> Network:
-    station, branch, length = concept.station, concept.branch, concept.length
-    head, pieces = float(concept.head_needed(flow)), concept.pieces()
-    nodes = [Node("upstream", concept.upstream, concept.upstream, True, position=(0.0, 0.0))]
-    outlet = Node("downstream", concept.upstream + concept.lift, concept.upstream + concept.lift, True)
+def scheme_network(scheme: Scheme, profile: Curve, flow: float) -> Network:
+    station, branch, length = scheme.station, scheme.branch, scheme.length
+    head, pieces = float(scheme.head_needed(flow)), scheme.pieces()
+    nodes = [Node("upstream", scheme.upstream, scheme.upstream, True, position=(0.0, 0.0))]
+    outlet = Node("downstream", scheme.upstream + scheme.lift, scheme.upstream + scheme.lift, True)
     pipes, pumps, valves, others, carried, gap = [], [], [], [], flow, length / 50
     counts = {"suction": 0, "main": 0}
 
@@ -69,9 +69,9 @@ def concept_network(concept: Concept, profile: Curve, flow: float) -> Network:
                             efficiency=station.efficiency,
                         )
                     )
-        if branch and not others and concept.beyond_branch(start):
+        if branch and not others and scheme.beyond_branch(start):
             fork, side = nodes[-1], branch.stretch
-            carried = flow_at(concept.onward(), fork.head - concept.upstream)
+            carried = flow_at(scheme.onward(), fork.head - scheme.upstream)
             others.append(Node("second-reservoir", branch.level, branch.level, True, position=(start, side.length)))
             laid = Curve((0.0, side.length), (fork.elevation, branch.level))
             pipes.append(_pipe("branch", (fork, others[0]), side, flow - carried, laid))
@@ -90,5 +90,5 @@ def concept_network(concept: Concept, profile: Curve, flow: float) -> Network:
         throttle = round(max(-head, 0.0) / (loss_factor(1.0, bore) * flow**2), 7)
         valves.append(Valve(id="valve", start="outlet", end=outlet.id, flow=flow, diameter=bore, loss=throttle))
         nodes.append(replace(outlet, position=(length + gap, 0.0)))
-    viscosity = concept.stretches[0].friction.viscosity
+    viscosity = scheme.stretches[0].friction.viscosity
     return Network((*nodes, *others), tuple(pipes), tuple(pumps), tuple(valves), viscosity)

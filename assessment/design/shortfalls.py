@@ -7,9 +7,9 @@ import numpy as np
 
 from ...hydraulics.curves import Floats
 from ...transient.events import PumpTrip, ValveMove
-from ..envelopes import along_route
-from ..surge import SurgeAssessment
-from .estimates import Estimate, Estimates
+from ..surge.envelopes import along_route
+from ..surge.simulation import SurgeAssessment
+from .estimates import Estimates, QuickEstimate
 from .mains import Main
 
 _NEGLIGIBLE = 0.02
@@ -62,7 +62,7 @@ def simulated(main: Main, surge: SurgeAssessment | None) -> Simulated | None:
     return None
 
 
-def shortfall(estimates: Estimates, method: Estimate, run: Simulated) -> Shortfall:
+def shortfall(estimates: Estimates, method: QuickEstimate, run: Simulated) -> Shortfall:
     over = run.highest - np.interp(run.distance, estimates.distance, method.highest)
     under = np.interp(run.distance, estimates.distance, method.lowest) - run.lowest
     noise = max(_NEGLIGIBLE * float(np.maximum(run.highest - run.steady, run.steady - run.lowest).max()), 0.05)

@@ -11,7 +11,7 @@ from ...hydraulics.pumping import highest_suction_lift, npsh_available, thoma_np
 from ...hydraulics.rotors import shaft_power, specific_speed
 from ...transient.boundaries.pump_table import duty_efficiency
 from ...transient.network import Node, Pump
-from .brief import Brief, StationBrief
+from .criteria import Criteria, StationCriteria
 from .mains import Main
 from .system import Curves
 
@@ -68,22 +68,22 @@ class WetWell:
         return self.least <= (self.given or self.least) <= (self.most or np.inf)
 
 
-def station_brief(main: Main, brief: Brief) -> StationBrief:
+def station_criteria(main: Main, criteria: Criteria) -> StationCriteria:
     """What was said of any of its pumps holds for the station."""
-    said = [vars(brief.stations[pump.id]) for pump in reversed(main.pumps) if pump.id in brief.stations]
-    return StationBrief(**{name: value for own in said for name, value in own.items() if value is not None})
+    said = [vars(criteria.stations[pump.id]) for pump in reversed(main.pumps) if pump.id in criteria.stations]
+    return StationCriteria(**{name: value for own in said for name, value in own.items() if value is not None})
 
 
-def check_pump(main: Main, pump: Pump, brief: Brief) -> PumpCheck:
-    network, own = main.network, brief.stations.get(pump.id, StationBrief())
+def check_pump(main: Main, pump: Pump, criteria: Criteria) -> PumpCheck:
+    network, own = main.network, criteria.stations.get(pump.id, StationCriteria())
     inlet, head, efficiency = network.node[pump.start], -network.head_drop(pump), duty_efficiency(pump)
     n_q = specific_speed(pump.full_speed * pump.speed, pump.flow, head)
     source = network.node[next(line for line in main.lines if pump in main.pumps_on(line)).nodes[0]]
-    drawdown = source.head - _range(source, station_brief(main, brief).suction_levels)[0]
+    drawdown = source.head - _range(source, station_criteria(main, criteria).suction_levels)[0]
     axis = min(inlet.elevation, network.node[pump.end].elevation) if own.axis_level is None else own.axis_level
     required, site = (
         own.npsh_required or thoma_npsh(n_q, head),
-        (brief.temperature_c, brief.altitude, network.specific_gravity),
+        (criteria.temperature_c, criteria.altitude, network.specific_gravity),
     )
     loss = own.suction_loss or 0.0
     return PumpCheck(
@@ -99,7 +99,7 @@ def check_pump(main: Main, pump: Pump, brief: Brief) -> PumpCheck:
     )
 
 
-def duties(main: Main, curves: Curves, own: StationBrief) -> list[Duty]:
+def duties(main: Main, curves: Curves, own: StationCriteria) -> list[Duty]:
     """The first is the steady state."""
     together, system = in_parallel(curves.lines), curves.system
     cases = [(Text("As it is"), together, system)]
@@ -133,7 +133,7 @@ def adjustment(curves: Curves, flow: float) -> Adjustment:
     return Adjustment(flow, head, speed_ratio(in_parallel(curves.lines), flow, head) if reachable else None)
 
 
-def wet_well(flow: float, own: StationBrief) -> WetWell:
+def wet_well(flow: float, own: StationCriteria) -> WetWell:
     """For the largest `flow` of one pump, which starts on its own."""
     starts, retention = own.starts_per_hour or STARTS_PER_HOUR, own.retention or RETENTION
     most = own.inflow * retention if own.inflow else None

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...hydraulics.notes import Text
-from ..limits import TOLERANCE
-from ..surge import SurgeAssessment
+from ..surge.limits import TOLERANCE
+from ..surge.simulation import SurgeAssessment
 
 
 def steady_obstacle(bare: SurgeAssessment) -> Text | None:

@@ -8,10 +8,10 @@ from ...hydraulics.constants import GRAVITY
 from ...transient.events import LinkEvent, Site, SiteEvent
 from ...transient.network import Pipe, Pump
 from ...transient.routes import follow_flow
-from ..limits import TOLERANCE
-from ..pump_stations import find_stations
-from ..suction import is_on_suction
-from ..surge import SurgeAssessment
+from ..surge.limits import TOLERANCE
+from ..surge.pump_stations import find_stations
+from ..surge.simulation import SurgeAssessment
+from ..surge.suction import is_on_suction
 from .candidates import Place
 
 _LEAST_PRESSURE = 0.1

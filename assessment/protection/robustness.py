@@ -1,10 +1,10 @@
 """Finds how large an option must be for its limits to hold wherever the assumed inputs lie."""
 
 from ...hydraulics.errors import ArieteError
-from ..caveats import undermining
-from ..ranges import Positions, varied
-from ..surge import assess_surge
-from ..verdict import Verdict, judge
+from ..surge.caveats import undermining
+from ..surge.ranges import Positions, varied
+from ..surge.simulation import assess_surge
+from ..surge.verdict import Verdict, judge
 from .trials import Bench, Family
 
 _RATIO, _LARGEST, _REFINEMENTS, _ROUNDS = 1.5, 12.0, 3, 3

@@ -9,8 +9,8 @@ from ...hydraulics.notes import Text
 from ...transient.boundaries.chamber import Connection
 from ...transient.boundaries.device import Device
 from ...transient.events import LinkEvent, Site
-from ..surge import Case, SurgeAssessment
-from ..verdict import Verdict, judge
+from ..surge.simulation import Case, SurgeAssessment
+from ..surge.verdict import Verdict, judge
 from .candidates import CANDIDATES, Candidate, Place
 from .obstacles import obstacle, steady_obstacle
 from .places import failing_place, place_at, station_places

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from ...hydraulics.errors import ArieteError
 from ...transient.boundaries.device import Device
 from ...transient.caveats import Unfinished
-from ..limits import Limits
-from ..surge import Case, SurgeAssessment, assess_surge
+from ..surge.limits import Limits
+from ..surge.simulation import Case, SurgeAssessment, assess_surge
 
 PRECISION = 1.02
 SAFELY_SMALLER = 0.85

@@ -11,7 +11,7 @@ from models import epanet
 from scipy import constants as si
 
 from ariete.adapters.epanet.model import open_epanet
-from ariete.adapters.epanet.observing import Observing, observe_epanet
+from ariete.adapters.epanet.observing import EpanetObserving, observe_epanet
 from ariete.adapters.epanet.parameters import cells_by_id
 from ariete.adapters.epanet.writer import write_epanet
 from ariete.adapters.inp import InpFile
@@ -193,7 +193,7 @@ def test_a_hydrant_test_is_drawn_and_observed_in_si(tmp_path, executor, units):
     file = town(tmp_path, units, options="Demand Multiplier 0.5 | Specific Gravity 1.25")
     seen = [("TCV", "flow"), ("SHAPED", "head"), ("SHAPED", "depth"), ("SHAPED", "pressure")]
     series = tuple(Series(name, quantity, np.zeros(1), np.zeros(1), steady=True) for name, quantity in seen)
-    job = Observing(file, (), ((Condition("TC", "demand", 0.004, ""),),))
+    job = EpanetObserving(file, (), ((Condition("TC", "demand", 0.004, ""),),))
     assert executor.call(observe_epanet, job, [], series) == pytest.approx([0.005 + 0.004, 48, 3, 3.75], rel=1e-4)
 
 

@@ -19,7 +19,7 @@ from ariete.hydraulics.errors import InputError
 from ariete.hydraulics.friction import Law
 from ariete.plugin import read_study
 from ariete.plugin.pipeline import run_study
-from ariete.plugin.study.reading import build_study
+from ariete.plugin.study_file import build_study
 from ariete.transient import drive
 from ariete.transient.events import ValveMove
 from ariete.transient.network import Network, Node, Outflow, Pipe, Valve

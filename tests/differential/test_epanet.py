@@ -8,10 +8,12 @@ from bare_epanet import solve
 from random_epanet import HOURS, RandomEpanet
 from trials import seeds
 
+from ariete.assessment.fitting.run import pose
+from ariete.assessment.surge.cases import surge_cases
+from ariete.hydraulics.notes import Notes
 from ariete.plugin.opening import open_study
-from ariete.plugin.stages.calibration import pose
-from ariete.plugin.stages.cases import surge_cases
-from ariete.plugin.study.reading import build_study
+from ariete.plugin.pipeline import setting_of
+from ariete.plugin.study_file import build_study
 from ariete.transient.simulate import simulate
 from ariete.transient.steady import balance
 
@@ -35,10 +37,10 @@ def test_a_surge_run_starts_from_the_engines_state_and_holds_it(seed, tmp_path, 
     theirs, time = engine_run(model, path := model.write(tmp_path)), 3600 * model.hour
     table = {"at_time_h": model.hour, "events": [], "duration_s": 3, "time_step_s": 0.02}
     study = build_study({"model": path, "surge": table})
-    context = open_study(study, executor)
-    (case,) = surge_cases(context, study.surge)
-    result, warnings = simulate(case.network, case.scenario), " ".join(map(str, context.notes.warnings))
-    assert context.engine == f"EPANET {model.release}"
+    opened = open_study(study, executor)
+    (case,) = surge_cases(opened.model, study.surge, opened.notes)
+    result, warnings = simulate(case.network, case.scenario), " ".join(map(str, opened.notes.warnings))
+    assert opened.model.engine == f"EPANET {model.release}"
     assert "does not know" not in warnings and "the steady heads at" not in str(result.notes.warnings)
     assert max(highest - lowest for _, highest, lowest in result.node_heads.values()) < 1e-3
 
@@ -86,7 +88,7 @@ def test_a_fit_sees_what_the_engine_reports_before_and_after_a_change(seed, tmp_
         ],
     }
     study = build_study({"model": path, "calibration": calibration})
-    subject, problem = pose(open_study(study, executor), study.calibration)
+    subject, problem = pose(open_study(study, executor).model, study.calibration, setting_of(study), Notes())
     own = [value for _, value in by_target.values()]
     assert subject.initials == pytest.approx(own, rel=1e-6)
 

@@ -8,7 +8,7 @@ from trials import seeds
 
 from ariete.plugin.opening import open_study
 from ariete.plugin.pipeline import run_study
-from ariete.plugin.study.reading import build_study
+from ariete.plugin.study_file import build_study
 
 ROUTING = {
     "Dry Weather Inflow": "dry_weather",
@@ -115,9 +115,9 @@ def test_a_main_is_handed_over_in_the_state_at_which_the_engine_comes_to_rest(se
     engine = plain(path := (draft := random_main(seed)).write(tmp_path), tail=240)
     if max(np.ptp(heads) for heads in engine.heads.values()) > 0.01:
         pytest.skip("SWMM does not come to rest")
-    context = open_study(build_study({"model": path}), executor)
-    network = context.network(700.0)
-    notes = [str(text) for text in (*context.notes.warnings, *(each.text for each in context.notes.assumptions))]
+    opened = open_study(build_study({"model": path}), executor)
+    network = opened.model.steady_state(opened.notes, 700.0).network
+    notes = [str(text) for text in (*opened.notes.warnings, *(each.text for each in opened.notes.assumptions))]
     pumped = sum(flows[-1] for name, flows in engine.flows.items() if name.startswith("P"))
     if draft.lines["ORIFICES"] and not draft.lines["INFLOWS"] and abs(engine.flows["M1"][-1] / pumped - 1) > 0.005:
         assert not any("no reason" in text for text in notes)

@@ -16,6 +16,7 @@ from commands import COMMAND
 from fitting import calibrate, fitted, pipeline_study
 from jobs_for_tests import crash_on, disturbed, failing_below
 
+from ariete.assessment.fitting.run import pose
 from ariete.calibration.fit import fit
 from ariete.calibration.runs import Runs
 from ariete.execution.cluster import ClusterExecutor
@@ -23,10 +24,11 @@ from ariete.execution.jobs import CrashError, Executor
 from ariete.execution.journal import NAME, Journal
 from ariete.execution.progress import watching
 from ariete.execution.shared import Shared
+from ariete.hydraulics.notes import Notes
 from ariete.plugin import run
 from ariete.plugin.opening import open_study
-from ariete.plugin.stages.calibration import pose
-from ariete.plugin.study.reading import build_study
+from ariete.plugin.pipeline import setting_of
+from ariete.plugin.study_file import build_study
 
 
 def test_a_crash_costs_only_its_own_job(executor):
@@ -56,7 +58,7 @@ def test_a_child_ends_when_its_parent_is_killed():
 def fit_through(folder, executor, wrap):
     model, seen, parameters = pipeline_study(folder)
     study = build_study({"model": model, "calibration": {"observations": seen, "parameters": parameters}})
-    _, problem = pose(open_study(study, executor), study.calibration)
+    _, problem = pose(open_study(study, executor).model, study.calibration, setting_of(study), Notes())
     runs = Runs(replace(problem, function=wrap(problem.function)), executor, Journal(None, ""), 60)
     return fit(runs, 1), runs
 

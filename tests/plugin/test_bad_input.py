@@ -15,7 +15,7 @@ from places import SAMPLES
 from ariete.adapters.inp import InpFile
 from ariete.adapters.text import decode
 from ariete.plugin import ArieteError, InputError, read_study, run
-from ariete.plugin.study.reading import build_study
+from ariete.plugin.study_file import build_study
 
 CANELAS = (SAMPLES / "canelas.inp").read_text("utf-8")
 SWMM = (SAMPLES / "canelas-swmm.inp").read_text("utf-8")

@@ -12,13 +12,12 @@ from hypothesis import strategies as st
 from places import SAMPLES, shared
 from scipy.optimize import brentq
 
+from ariete.assessment.design.from_keys import design_criteria, main_layout
 from ariete.hydraulics.notes import Notes
 from ariete.plugin import InputError, run
 from ariete.plugin.opening import open_study
 from ariete.plugin.pipeline import run_study
-from ariete.plugin.stages.brief import design_brief
-from ariete.plugin.stages.concepts import main_layout
-from ariete.plugin.study.reading import build_study
+from ariete.plugin.study_file import build_study
 
 CANELAS = tomllib.loads((SAMPLES / "canelas-main.toml").read_text("utf-8"))
 FALL = {"length_m": 2000, "diameter_mm": 300, "upstream_level_m": 110, "downstream_level_m": 100}
@@ -350,7 +349,7 @@ def test_the_users_surge_keys_beat_the_mains_and_filling_twice_changes_nothing(e
     assert (pump.inertia_kg_m2, pump.pd2_n_m2, pump.speed_rpm) == (2, None, 1436)
     dumped = first.study.model_dump(exclude_unset=True)
     second = open_study(build_study(dumped), executor)
-    assert (second.study.model_dump(exclude_unset=True), second.file.lines) == (dumped, first.file.lines)
+    assert (second.study.model_dump(exclude_unset=True), second.model.file.lines) == (dumped, first.model.file.lines)
 
 
 def sizes(low, high):
@@ -390,7 +389,7 @@ def test_any_main_is_explained_or_has_the_same_flow_in_epanet(executor, main):
     except InputError as error:
         assert str(error).startswith("study: main")
         return
-    designed = main_layout(built.main, design_brief(built), Notes())
+    designed = main_layout(built.main, design_criteria(built.design, built.surge, built.main), Notes())
     assert results.summary["design"]["flow_m3_s"] == pytest.approx(designed.flow, rel=2e-3)
     assert "Design of the mains" in results.report()
 

@@ -2,7 +2,7 @@ import doctest
 
 import numpy as np
 
-from ariete.plugin.report import maps
+from ariete.report import maps
 
 
 def test_the_worked_example_of_the_shading_holds():

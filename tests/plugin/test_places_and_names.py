@@ -15,7 +15,7 @@ from ariete.adapters.text import decode
 from ariete.hydraulics.notes import Notes
 from ariete.plugin import InputError, run
 from ariete.plugin.opening import open_study
-from ariete.plugin.study.reading import build_study, read_study
+from ariete.plugin.study_file import build_study, read_study
 
 PORTUGAL = "EPSG:3763"
 OFFSETS = {"P": (-20, 0), "Q": (0, 20), "M": (0, 0), "OUT": (20, 0)}
@@ -27,9 +27,9 @@ def drawn(folder, x, y, metre=1.0):
 
 
 def warnings_on_opening(model, crs, executor):
-    context = open_study(build_study({"model": model, "crs": crs}), executor)
-    context.swmm() if context.file.engine == "SWMM" else context.network()
-    return [str(text) for text in context.notes.warnings if "coordinates" in str(text)]
+    opened = open_study(build_study({"model": model, "crs": crs}), executor)
+    (opened.model.swmm if opened.model.is_swmm else opened.model.steady_state)(opened.notes)
+    return [str(text) for text in opened.notes.warnings if "coordinates" in str(text)]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from places import LAYERS, ROOT
 
 from ariete.hydraulics.notes import Text
 from ariete.hydraulics.units import Units
-from ariete.plugin.report.page import phrases
+from ariete.report.page import phrases
 
 ENGLISH = set(templates(ROOT / layer for layer in LAYERS))
 
@@ -30,7 +30,7 @@ def test_a_translation_has_the_values_of_its_sentence_in_the_same_quantities():
 
 
 def test_no_sentence_has_two_translations():
-    files = (ROOT / "plugin" / "report" / "pt").glob("*.json")
+    files = (ROOT / "report" / "pt").glob("*.json")
     pairs = [pair for file in files for pair in json.loads(file.read_text("utf-8"), object_pairs_hook=list)]
     used = phrases("pt")
     assert [(english, ours, used[english]) for english, ours in pairs if ours != used[english]] == []

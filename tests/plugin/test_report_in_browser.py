@@ -14,7 +14,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from ariete.plugin import rig
 from ariete.plugin.pipeline import run_study
-from ariete.plugin.study.reading import build_study
+from ariete.plugin.study_file import build_study
 
 NAMES = (os.environ.get("ARIETE_BROWSER", ""), "chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 BROWSER = next(filter(None, map(shutil.which, filter(None, NAMES))), None)

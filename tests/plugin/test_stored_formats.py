@@ -8,12 +8,12 @@ from importlib.metadata import version
 import pytest
 from places import ROOT
 
+from ariete.assessment.fitting import run as calibration
 from ariete.execution.journal import NAME
 from ariete.plugin import read_study
 from ariete.plugin.pipeline import run_study
-from ariete.plugin.stages import calibration
 from ariete.plugin.starter import write_starter
-from ariete.plugin.study.reading import build_study
+from ariete.plugin.study_file import build_study
 
 STORED = ROOT / "tests" / "stored" / "0.1.0"
 WRITTEN_STUDIES = ["init-epanet", "init-swmm", "sized", "fitted"]

@@ -5,7 +5,7 @@ from trials import Trial, generated, seeds, skip_if_shut_in
 
 from ariete.plugin import InputError, SimulationError
 from ariete.plugin.pipeline import run_study
-from ariete.plugin.study.reading import build_study
+from ariete.plugin.study_file import build_study
 from ariete.transient.march import advance
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 from models import epanet, swmm
 
 from ariete.plugin.pipeline import run_study
-from ariete.plugin.study.reading import build_study
+from ariete.plugin.study_file import build_study
 
 
 def long_table(path, rows):

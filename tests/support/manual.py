@@ -9,7 +9,7 @@ from places import ROOT
 from pydantic import BaseModel
 
 from ariete.plugin import Study
-from ariete.plugin.study.reading import tables_in
+from ariete.plugin.study_file import tables_in
 
 PAGE = ROOT / "docs" / "study-file.md"
 OPENING = """# The study file

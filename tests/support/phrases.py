@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from ariete.plugin.report.page import phrases
+from ariete.report.page import phrases
 
 
 def templates(paths):

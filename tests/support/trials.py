@@ -8,10 +8,11 @@ import pytest
 from random_networks import random_model, random_station
 from random_studies import RandomSurge
 
+from ariete.assessment.surge.cases import surge_cases
 from ariete.hydraulics.errors import SettingError, SimulationError
+from ariete.hydraulics.notes import Notes
 from ariete.plugin.opening import open_study
-from ariete.plugin.stages.cases import surge_cases
-from ariete.plugin.study.reading import build_study
+from ariete.plugin.study_file import build_study
 from ariete.transient.simulate import simulate
 
 
@@ -30,13 +31,13 @@ class Trial:
 
     def __init__(self, model, folder, executor):
         self.path = model.write(folder)
-        self._context = open_study(build_study({"model": self.path}), executor)
+        self._opened = open_study(build_study({"model": self.path}), executor)
         try:
-            self.network = self._context.network()
+            self.network = self._opened.model.steady_state(self._opened.notes).network
         except SimulationError as error:
             assert "Error 110" in str(error)
             pytest.skip("EPANET itself cannot solve this network")
-        self.engine_warnings = [str(text) for text in self._context.notes.warnings if "EPANET says" in str(text)]
+        self.engine_warnings = [str(text) for text in self._opened.notes.warnings if "EPANET says" in str(text)]
         dead_headed = any(self.network.head_drop(pump) < -2000 for pump in self.network.pumps if pump.running)
         if dead_headed or any("could not balance" in text for text in self.engine_warnings):
             pytest.skip("EPANET itself cannot solve this network")
@@ -45,7 +46,7 @@ class Trial:
         return RandomSurge(self.network, seed, gentle)
 
     def case(self, **surge):
-        return surge_cases(self._context, build_study({"model": self.path, "surge": surge}).surge)[0]
+        return surge_cases(self._opened.model, build_study({"model": self.path, "surge": surge}).surge, Notes())[0]
 
     def run(self, **surge):
         return run(self.case(**surge))

@@ -6,7 +6,7 @@ import pytest
 from models import epanet, surge
 from settled import engine
 
-from ariete.assessment.departures import checked_against_engine
+from ariete.assessment.surge.departures import checked_against_engine
 from ariete.hydraulics.notes import Notes
 
 ZONE = {

@@ -7,7 +7,7 @@ from models import epanet
 from places import SAMPLES, WNTR_MODELS
 from settled import demand, study
 
-from ariete.assessment import reruns
+from ariete.assessment.surge import reruns
 from ariete.plugin import run
 
 STATION = {
@@ -86,9 +86,11 @@ def test_the_ranges_can_be_left_out(tmp_path):
 def test_a_city_takes_a_dozen_runs(monkeypatch):
     sizes, real = [], reruns.rerun
     monkeypatch.setattr(
-        "ariete.assessment.ranges.rerun", lambda runs, *rest: sizes.append(len(runs)) or real(runs, *rest)
+        "ariete.assessment.surge.ranges.rerun", lambda runs, *rest: sizes.append(len(runs)) or real(runs, *rest)
     )
-    monkeypatch.setattr("ariete.assessment.ranges._QUICK", 0)  # a small study gets more, to find the deciding value
+    monkeypatch.setattr(
+        "ariete.assessment.surge.ranges._QUICK", 0
+    )  # a small study gets more, to find the deciding value
     results = run({"model": WNTR_MODELS / "Net3.inp", "surge": {"duration_s": 20}})
     assert len(results["surge/ranges"]) >= 4 and sum(sizes) <= 12
 

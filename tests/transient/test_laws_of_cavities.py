@@ -43,7 +43,7 @@ def test_a_cavity_at_a_summit_grows_by_the_flow_away_from_it_on_both_sides():
 
 def test_a_cavity_inside_a_pipe_holds_the_water_that_has_left_it():
     profile = Curve((0, 990, 1000, 1010, 2000), (-50, -50, 25, -50, -50))
-    result = downsurge(replace(pipe("P", "J", "TOP", 2000), profile=profile), duration=1.8, film=("P",))
+    result = downsurge(replace(pipe("P", "J", "TOP", 2000), profile=profile), duration=1.8, animation=("P",))
     # No wave has reached the reservoir yet, so 100 L/s still leaves there. The rest has come out of the pipe.
     unpacked = G * area(0.5) / 1000**2 * np.trapezoid(30 - result.frames["P"][-1], result.envelope.chainage)
     assert sum(cavity.volume for cavity in result.cavities) == pytest.approx(0.06 * 1.8 - unpacked, rel=0.03)

@@ -7,8 +7,8 @@ from places import SHARED, WNTR_MODELS, shared
 
 from ariete.adapters.epanet.model import open_epanet
 from ariete.adapters.inp import InpFile
-from ariete.assessment.equipment import Equipment, equip
-from ariete.assessment.surge import power_failure
+from ariete.assessment.surge.equipment import Equipment, equip
+from ariete.assessment.surge.simulation import power_failure
 from ariete.hydraulics.notes import Notes
 from ariete.transient.scenario import Scenario
 from ariete.transient.simulate import simulate

@@ -1,0 +1,1 @@
+"""Which values make a model agree with its measurements?"""

@@ -1,0 +1,1 @@
+"""How much more floods once manhole losses count?"""

@@ -1,0 +1,1 @@
+"""Which coefficients do a laboratory's readings give?"""

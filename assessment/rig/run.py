@@ -1,0 +1,71 @@
+"""From a rig's readings to coefficients and curves."""
+
+import math
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+
+from ...adapters.rig_readings import read_readings
+from ...calibration.rig import reduce_readings
+from ...calibration.rig_curves import curves_from, fit_curve, manhole_series
+from ...calibration.rig_pipe import SMOOTH, pipe_resistance
+from ...hydraulics.curves import RigCurves
+from ...hydraulics.notes import Notes, Text
+from ..stage import StageResult
+from .section import rig_findings, rig_sections
+from .tables import SERIES_COLUMNS, curve_table, point_row
+
+
+def rig_curves(path: Path, encoding: str | None, notes: Notes) -> RigCurves:
+    return curves_from(reduce_readings(read_readings(path, encoding, notes), notes)[0], notes)
+
+
+def run_rig(path: Path, encoding: str | None) -> StageResult:
+    readings = read_readings(path, encoding, notes := Notes())
+    points, lines = reduce_readings(readings, notes)
+    notes.assume(Text("A coefficient is the drop in piezometric head over the velocity head in the pipe."))
+    if any(reading.viscosity is None for reading in readings if reading.test != "calibration"):
+        notes.assume(Text("Reynolds numbers are for water at 20 °C, where the readings have no viscosity_m2_s."))
+    pipes = [point for point in points if point.test == "pipe"]
+    if any(math.isnan(point.roughness) for point in pipes):
+        notes.assume(
+            Text(
+                "Colebrook's factor is for a roughness of {k:diameter}, where the readings have no roughness_mm.",
+                k=SMOOTH,
+            )
+        )
+    curves = {series: fit_curve(own) for series, own in manhole_series(points).items()}
+    coefficients = [point_row(point) for point in points if point.test != "pipe"]
+    tables = {
+        "coefficients": pd.DataFrame(coefficients, columns=list(point_row(points[0]))),
+        "pipe": pd.DataFrame(point_row(point) | asdict(pipe_resistance(point)) for point in pipes),
+        "curves": curve_table(curves),
+        "forms": pd.DataFrame(
+            [
+                (*series, form, error, form == fit.form.name)
+                for series, fit in curves.items()
+                for form, error in fit.errors.items()
+            ],
+            columns=[*SERIES_COLUMNS, "form", "loo_error", "chosen"],
+        ),
+        "transducers": pd.DataFrame(
+            [
+                (line.calibration, line.side, line.slope, line.offset, line.scatter, len(line.readings))
+                for line in lines
+            ],
+            columns=["calibration", "transducer", "slope", "offset_m", "scatter_m", "points"],
+        ),
+    }
+    summary = [
+        dict(zip(SERIES_COLUMNS, series, strict=True))
+        | {"form": fit.form.name, "points": fit.points, "loo_error": fit.error}
+        for series, fit in curves.items()
+    ]
+    return StageResult(
+        notes=notes,
+        summary={"points": len(points), "curves": summary},
+        tables={f"rig/{name}.csv": data for name, data in tables.items() if len(data) or name == "coefficients"},
+        findings=rig_findings(curves, tables["pipe"]),
+        sections=rig_sections(curves, tables, lines),
+    )

@@ -1,0 +1,1 @@
+"""What does a surge do to the pipes?"""

@@ -1,0 +1,107 @@
+"""The `[surge]` table."""
+
+from collections.abc import Callable
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from ...hydraulics.constants import HOUR
+from ...transient.scenario import Friction
+from ..keys import Altitude, Id, Level, NonNegative, Number, StudyTable, Temperature, scaled
+from .keys_devices import AnyDevice
+from .keys_equipment import PipeTable, PumpTable, ValveTable
+from .keys_events import AnyEvent
+
+Hours = Annotated[NonNegative, Field(le=100_000)]
+
+
+class LimitsTable(StudyTable):
+    """Gauge pressures that the pipes must stay within."""
+
+    min_pressure_m: Annotated[Number, Field(ge=-11)] | None = None
+    """Default: only that the water column does not separate."""
+    max_pressure_m: Number | None = None
+    """Where a pipe has no `rating_m`."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if (
+            self.min_pressure_m is not None
+            and self.max_pressure_m is not None
+            and self.min_pressure_m >= self.max_pressure_m
+        ):
+            raise ValueError("min_pressure_m should be below max_pressure_m")
+        return self
+
+
+class ScenarioTable(StudyTable):
+    """One of several sets of events, run side by side."""
+
+    name: Annotated[str, Field(min_length=1, max_length=80)]
+    """For the report and the tables."""
+    events: list[AnyEvent] | None = None
+    """Default: those of `[surge]`."""
+    at_time_h: Hours | None = None
+    """Default: that of `[surge]`."""
+    levels_m: dict[str, Level] = Field(default_factory=dict)
+    """Water levels, by reservoir, tank or wet well, in place of the model's."""
+
+
+class SurgeTable(StudyTable):
+    """Surge analysis of the model's pressurised pipes."""
+
+    duration_s: Annotated[Number, Field(gt=0, le=1e6)] | None = None
+    """Default: until nothing that could bring a worse extreme is still going on."""
+    time_step_s: Annotated[Number, Field(ge=1e-7, le=100)] | None = None
+    """An upper bound; used exactly where it divides the pipes' travel times."""
+    wave_speed_tolerance_percent: Annotated[Number, Field(ge=0.1, le=50)] = 5.0
+    """How far rounding to whole reaches may change a wave speed, in all but 5 % of the length."""
+    at_time_h: Hours | None = None
+    """When the steady state is taken. Default: 0 for EPANET; for SWMM, each main's highest sustained flow."""
+    friction: Friction = "quasi-steady"
+    """A constant factor; the model's law at each instant; or that, plus the wall's memory of past changes."""
+    cavitation: bool = True
+    """Let the water column separate at vapour pressure."""
+    temperature_c: Temperature | None = None
+    """Sets the vapour pressure. Default: 20."""
+    altitude_m: Altitude | None = None
+    """Sets the air pressure. Default: 0."""
+    bulk_modulus_gpa: Annotated[Number, Field(ge=0.1, le=10)] = 2.19
+    """Of the water, for wave speeds computed from the wall."""
+    record: list[Id] | None = None
+    """Nodes, or patterns, whose head is kept at every step. Default: those at the events."""
+    ranges: bool = True
+    """Run again with each assumed input at the ends of its plausible range, and at half the time step."""
+    convergence_check: bool = False
+    """Repeat the run at half the time step even without `ranges`."""
+    screen: bool = False
+    """Also trip each running pump and each station in turn, and rank them and the pipes by risk."""
+    limits: LimitsTable = Field(default_factory=LimitsTable)
+    pipes: dict[str, PipeTable] = Field(default_factory=dict)
+    """By ID or pattern."""
+    pumps: dict[str, PumpTable] = Field(default_factory=dict)
+    """By ID or pattern."""
+    valves: dict[str, ValveTable] = Field(default_factory=dict)
+    """By ID or pattern; also by the ID of a pipe, for the valve that an event puts on it."""
+    events: list[AnyEvent] | None = None
+    """Default: every running pump trips. With an empty list nothing happens."""
+    devices: Annotated[list[AnyDevice], Field(max_length=1000)] = Field(default_factory=list)
+    """Protection that is fitted, in every scenario."""
+    scenarios: Annotated[list[ScenarioTable], Field(max_length=200)] = Field(default_factory=list)
+    """Several named sets of events, in place of one."""
+
+    @model_validator(mode="after")
+    def _distinct_names(self) -> Self:
+        if len({scenario.name for scenario in self.scenarios}) < len(self.scenarios):
+            raise ValueError("two scenarios have one name")
+        return self
+
+    @property
+    def times(self) -> list[float | None]:
+        """Of the steady state (s), for each scenario, or for the table itself if it has none."""
+        hours = [self.at_time_h if own.at_time_h is None else own.at_time_h for own in self.scenarios]
+        return [scaled(each, HOUR) for each in hours or [self.at_time_h]]
+
+
+StudyWriter = Callable[[SurgeTable, str], bytes]
+"""Gives the file of the whole study, with this table and this heading."""

@@ -1,0 +1,113 @@
+"""The surge stage."""
+
+from dataclasses import dataclass, replace
+
+from ...hydraulics.notes import Notes, Text
+from ...report.blocks import Finding
+from ...transient.events import LinkEvent, SiteEvent
+from ..model import Model
+from ..stage import StageResult
+from .cases import surge_cases, surge_limits
+from .convergence import UNCONVERGED
+from .findings import surge_findings
+from .keys import SurgeTable
+from .screening import with_screening
+from .section import surge_sections
+from .section_verdict import verdict_finding
+from .simulation import Case, SurgeAssessment, assess_surge, mains_of
+from .tables import node_table, pipe_table, range_table, surge_summary, surge_tables, thrust_table
+from .thrust import peak_thrusts
+from .validity import note_surge_validity
+from .verdict import Verdict, judge
+
+_MOST_WATCHED = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurgeStage(StageResult):
+    """Its two results are `None` if the model has no main that can be analysed."""
+
+    assessment: SurgeAssessment | None = None
+    verdict: Verdict | None = None
+
+
+def run_surge(model: Model, table: SurgeTable) -> SurgeStage:
+    cases = surge_cases(model, table, notes := Notes())
+    skipped = {name: str(reason) for name, reason in model.steady_state(notes, table.times[-1]).skipped.items()}
+    opened = SurgeStage(notes=notes, swmm_runs=model.own_runs, units=model.units, plan=model.plan)
+    text = Text("{pumps:Pump|Pumps} {pumps} got no surge analysis; the warnings say why.", pumps=list(skipped))
+    findings = [Finding("note", text)] if skipped else []
+    if not cases:
+        if not skipped:
+            notes.warn(Text("There is no surge analysis, as the model has no pressurised main that can be analysed."))
+        return replace(opened, findings=findings)
+    limits = surge_limits(model, cases[0].network, table, notes)
+    assessment = assess_surge([_watched(case) for case in cases], limits, model.executor)
+    eventful = any(case.scenario.events for case in cases)
+    halve = (table.ranges and eventful) or table.convergence_check
+    verdict = judge(assessment, model.executor, table.ranges, halve)
+    long_enough = bool(
+        verdict.longer and not verdict.longer.pipes and verdict.longer.outcome.passes == assessment.passes
+    )
+    for case, result in assessment.runs:
+        own = Notes()
+        note_surge_validity(case, result, long_enough, own)
+        notes.extend(Notes(own.assumptions, [assessment.about(case, text) for text in own.warnings]))
+    _note_verdict(verdict, notes)
+    recorded = None if table.record is None else cases[0].scenario.record
+    nodes, pipes = node_table(assessment), pipe_table(assessment)
+    thrusts = peak_thrusts(cases[0].network, assessment.overall.envelope, notes)
+    stage = replace(
+        opened,
+        assessment=assessment,
+        verdict=verdict,
+        influential=tuple(
+            own.input.key.rpartition(".")[2] for own in (verdict.ranges.ranges if verdict.ranges else ())
+        ),
+        summary=surge_summary(assessment, verdict) | {"skipped_pumps": skipped},
+        tables=surge_tables(assessment, recorded)
+        | {"surge/pipes.csv": pipes, "surge/thrust.csv": thrust_table(thrusts)}
+        | ({"surge/ranges.csv": range_table(verdict.ranges)} if verdict.ranges else {}),
+        findings=[verdict_finding(verdict), *surge_findings(assessment), *findings],
+        sections=surge_sections(assessment, nodes, pipes, thrusts, verdict, model.plan),
+        nodes=nodes,
+        links=pipes.set_index("pipe"),
+        violated=not assessment.passes,
+    )
+    return with_screening(stage, model, cases, limits) if table.screen else stage
+
+
+def _note_verdict(verdict: Verdict, notes: Notes) -> None:
+    if verdict.finer and verdict.finer.share > UNCONVERGED:
+        notes.warn(
+            Text(
+                "At half the time step the extremes move by {share:percent} of the surge. Set a shorter step.",
+                share=verdict.finer.share,
+            )
+        )
+    ranges = verdict.ranges.ranges if verdict.ranges else ()
+    for own in ranges:
+        for outcome in own.outcomes.values():
+            if outcome.error:
+                text = Text(
+                    "An end of the range of {input} could not be run: {cause}",
+                    input=own.input.name,
+                    cause=outcome.error,
+                )
+                notes.warn(text)
+
+
+def _watched(case: Case) -> Case:
+    """Also keep what the report draws: the heads at the events, and an animation of each main."""
+    network, nodes = case.network, []
+    for event in case.scenario.events:
+        if isinstance(event, LinkEvent):
+            nodes += network.link[event.link].end, network.link[event.link].start
+        elif isinstance(event, SiteEvent) and event.site.chainage is None:
+            nodes.append(event.site.element)
+    mains = mains_of(case).values()
+    nodes = [node for node in nodes if not network.node[node].fixed][:_MOST_WATCHED]
+    nodes = nodes or [node for route in mains for node in route.nodes if not network.node[node].fixed][:1]
+    record = tuple(dict.fromkeys((*case.scenario.record, *nodes)))
+    animation = tuple(pipe.id for route in mains for pipe, _ in route.pipes)
+    return replace(case, scenario=replace(case.scenario, record=record, animation=animation))

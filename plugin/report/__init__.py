@@ -1,1 +1,0 @@
-"""The report: each stage describes its sections as `blocks`, and `page` makes one offline file of them."""

@@ -1,0 +1,62 @@
+"""The study as a whole."""
+
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import PrivateAttr, model_validator
+
+from ..assessment.design.keys import DesignTable
+from ..assessment.design.keys_main import MainTable
+from ..assessment.fitting.keys import CalibrationTable
+from ..assessment.keys import StudyTable
+from ..assessment.losses.keys import LossesTable
+from ..assessment.model import Sources
+from ..assessment.protection.keys import ProtectionTable
+from ..assessment.surge.keys import SurgeTable
+
+
+class Study(StudyTable):
+    """What to do with a model. A stage runs if its table is there; with none, the default study runs."""
+
+    format: Literal[1] = 1
+    """The version of this file format."""
+    model: Path | None = None
+    """The SWMM or EPANET file. Like every path, it is relative to the study."""
+    encoding: str | None = None
+    """Of the model and the tables, where they have no byte-order mark. Default: UTF-8, else Windows-1252."""
+    epanet: Literal["2.2", "2.3"] | None = None
+    """The release that runs an EPANET model. Default: 2.3 if the file has anything that only 2.3 reads, else 2.2."""
+    crs: str | None = None
+    """The coordinate system of the model, such as "EPSG:3763", for GIS output."""
+    language: Literal["en", "pt"] = "en"
+    """Of the report."""
+    main: MainTable | None = None
+    calibration: CalibrationTable | None = None
+    losses: LossesTable | None = None
+    design: DesignTable | None = None
+    surge: SurgeTable | None = None
+    protection: ProtectionTable | None = None
+
+    _source: Path | None = PrivateAttr(default=None)
+
+    @model_validator(mode="after")
+    def _one_subject(self) -> Self:
+        self.only_one("model", "main", needed=True)
+        return self
+
+    @property
+    def source(self) -> Path | None:
+        """The file that the study was read from."""
+        return self._source
+
+    @property
+    def sources(self) -> Sources:
+        return Sources(self._source.parent if self._source else Path(), self.encoding, self.crs)
+
+    def resolve(self, path: Path) -> Path:
+        """A path in the study, which may have been written on another system, as one that can be opened."""
+        return self.sources.resolve(path)
+
+    @property
+    def is_default(self) -> bool:
+        return not any(isinstance(value, StudyTable) for _, value in self)

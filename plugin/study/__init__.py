@@ -1,1 +1,0 @@
-"""The study file: its tables, and how it is read and written."""

@@ -1,0 +1,132 @@
+"""What a report is made of. Values are in SI, with the name of their quantity; words are `Text`, and IDs are `str`."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..hydraulics.curves import Floats
+from ..hydraulics.notes import Text
+from .plan import Plan
+
+Colour = Literal["blue", "red", "green", "orange", "sky", "purple", "black", "grey"]
+SERIES_COLOURS: tuple[Colour, ...] = ("blue", "red", "green", "orange", "purple", "sky", "black")
+
+
+@dataclass(frozen=True)
+class Finding:
+    level: Literal["pass", "fail", "undecided", "note"]
+    text: Text
+    leads: bool = False
+    """It comes before those of every stage."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a DataFrame, as a table or a map shows it."""
+
+    name: str
+    title: Text
+    quantity: str | None = None
+    """As in `hydraulics.units`; `None` for words."""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: Text
+    data: pd.DataFrame
+    columns: Sequence[Column]
+    most_rows: int = 25
+    """Sort the data so that the rows which matter come first."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: Text
+    quantity: str = "number"
+    logarithmic: bool = False
+
+
+@dataclass(frozen=True)
+class Trace:
+    name: Text | str
+    x: ArrayLike | Sequence[str]
+    """Strings make a category axis."""
+    y: ArrayLike
+    colour: Colour | None = None
+    style: Literal["line", "dash", "dot", "markers", "bars", "band", "edge"] = "line"
+    """A band fills the space between itself and the trace before it, which may be an unseen edge."""
+    labels: Sequence[str] | None = None
+    """Shown on pointing at each value."""
+    hidden: bool = False
+    """Only in the legend, where a click shows it."""
+
+
+@dataclass(frozen=True)
+class Animation:
+    """A line that a slider plays through time."""
+
+    name: Text
+    times: Floats
+    x: Floats
+    frames: Floats
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: Text
+    x: Axis
+    y: Axis
+    traces: Sequence[Trace]
+    animation: Animation | None = None
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Results by ID, in the DataFrame's index. A click on the map shows all the `columns`."""
+
+    data: pd.DataFrame
+    columns: Sequence[Column]
+
+
+@dataclass(frozen=True)
+class Colouring:
+    on: Literal["nodes", "links"]
+    column: str
+    worst: Literal["high", "low"] = "high"
+    harmless: float | None = None
+    """The value at the pale end of the scale, if it is not the mildest on the map."""
+
+
+@dataclass(frozen=True)
+class Map:
+    """Left out of the report if the model has no coordinates."""
+
+    title: Text
+    plan: Plan
+    colourings: Sequence[Colouring]
+    nodes: Layer | None = None
+    links: Layer | None = None
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Starts a part of a section."""
+
+    title: Text
+
+
+Block = Text | Heading | Table | Chart | Map
+"""A `Text` is a paragraph."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: Text
+    blocks: Sequence[Block]
+
+
+def rows_table(title: Text, columns: Sequence[Column], rows: Iterable[Sequence[object]], most_rows: int = 25) -> Table:
+    return Table(title, pd.DataFrame(list(rows), columns=[column.name for column in columns]), columns, most_rows)
