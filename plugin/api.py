@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from ..assessment.rig.run import run_rig
 from ..execution.cluster import ClusterExecutor
 from ..execution.jobs import Executor
+from ..hydraulics.errors import InputError
 from ..hydraulics.notes import Notes
+from ..report.languages import LANGUAGES
 from .output import prepare_folder
 from .pipeline import run_study
 from .results import Results
@@ -44,7 +46,7 @@ def rig(
     output: str | Path | None = None,
     *,
     encoding: str | None = None,
-    language: Literal["en", "pt"] = "en",
+    language: str = "en",
 ) -> Results:
     """Reduce a laboratory's readings to coefficients and curves: `rig("readings.csv")["rig/coefficients"]`.
 
@@ -52,6 +54,8 @@ def rig(
     """
     if output is not None:
         prepare_folder(Path(output))
+    if language not in LANGUAGES:
+        raise InputError(f'language: "{language}" is not one of {", ".join(LANGUAGES)}.')
     stages = {"rig": run_rig(path := Path(readings), encoding)}
     results = Results.of(Study.model_construct(language=language), path.name, stages, Notes(), [path])
     if output is not None:

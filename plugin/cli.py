@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from ..hydraulics.errors import ArieteError, InputError
+from ..report.languages import LANGUAGES
 from .terminal import progress_bars, say, show_inspection, show_results
 
 FAILED, BAD_INPUT, LIMIT_VIOLATED = 1, 2, 3
@@ -28,9 +29,7 @@ Workers = Annotated[int | None, typer.Option(min=1, max=256, help="Processes to 
 Open = Annotated[bool, typer.Option("--open", help="Show the report in the browser.")]
 
 
-class Language(StrEnum):
-    en = "en"
-    pt = "pt"
+Language = StrEnum("Language", {code: code for code in LANGUAGES})
 
 
 @app.command()
@@ -111,7 +110,7 @@ def rig(
     ],
     output: Folder = None,
     encoding: Annotated[str | None, typer.Option(help="Of the table. Default: UTF-8, else Windows-1252.")] = None,
-    language: Annotated[Language, typer.Option(help="Of the report.")] = Language.en,
+    language: Annotated[Language, typer.Option(help="Of the report.")] = Language["en"],
     open_report: Open = False,
 ) -> None:
     """Reduce a laboratory's readings to loss coefficients and curves."""

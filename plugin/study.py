@@ -13,6 +13,7 @@ from ..assessment.losses.keys import LossesTable
 from ..assessment.model import Sources
 from ..assessment.protection.keys import ProtectionTable
 from ..assessment.surge.keys import SurgeTable
+from ..report.languages import LANGUAGES
 
 
 class Study(StudyTable):
@@ -28,7 +29,7 @@ class Study(StudyTable):
     """The release that runs an EPANET model. Default: 2.3 if the file has anything that only 2.3 reads, else 2.2."""
     crs: str | None = None
     """The coordinate system of the model, such as "EPSG:3763", for GIS output."""
-    language: Literal["en", "pt"] = "en"
+    language: Literal[LANGUAGES] = "en"  # pyright: ignore[reportInvalidTypeForm]
     """Of the report."""
     main: MainTable | None = None
     calibration: CalibrationTable | None = None

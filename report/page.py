@@ -1,7 +1,6 @@
 """Makes one offline HTML file of a report."""
 
 import importlib.util
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib.metadata import version
@@ -12,9 +11,9 @@ from ..hydraulics.notes import Notes, Text
 from ..hydraulics.units import Units
 from .blocks import Finding, Section
 from .drawing import Drawer
+from .languages import decimal_mark, phrases
 
 _HERE = Path(__file__).parent
-_DECIMAL_MARKS = {"en": ".", "pt": ","}
 _FOLDED_FROM = 4
 
 
@@ -31,7 +30,7 @@ class Page:
 def render_page(page: Page, units: Units, language: str = "en") -> str:
     import jinja2
 
-    drawer = Drawer(replace(units, decimal_mark=_DECIMAL_MARKS[language]), phrases(language))
+    drawer = Drawer(replace(units, decimal_mark=decimal_mark(language)), phrases(language))
     sections = [
         {
             "title": drawer.words(section.title),
@@ -55,12 +54,6 @@ def render_page(page: Page, units: Units, language: str = "en") -> str:
         style=_read(_HERE / "page.css"),
         scripts=[_plotly(), *(_read(_HERE / name) for name in ("charts.js", "map.js", "tables.js", "folds.js"))],
     )
-
-
-def phrases(language: str) -> dict[str, str]:
-    """Each English template's translation."""
-    files = sorted((_HERE / language).glob("*.json"))
-    return {english: ours for file in files for english, ours in json.loads(_read(file)).items()}
 
 
 def _grouped(notes: Sequence[object], texts: Sequence[Text]) -> list[dict[str, Any]]:

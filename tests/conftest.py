@@ -8,6 +8,22 @@ from ariete.execution.jobs import Executor
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+QUICK = (
+    *("hydraulics/", "test_worked_examples", "transient/test_laws", "transient/test_waves", "transient/test_pumps"),
+    *("transient/test_devices", "transient/test_column", "properties/test_steadiness", "properties/test_conservation"),
+    *(
+        "adapters/test_epanet_units",
+        "adapters/test_measurement",
+        "adapters/test_swmm_editing",
+        "calibration/test_surge",
+    ),
+    *(
+        "plugin/test_languages",
+        "plugin/test_reference_cases",
+        "plugin/test_stored_formats",
+        "plugin/test_output_folder",
+    ),
+)
 
 
 @pytest.fixture(scope="session")
@@ -17,12 +33,16 @@ def executor():
 
 
 def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="run only the tests that together take under a minute")
     parser.addoption(
         "--figures", metavar="FOLDER", help="run only the comparisons of docs/validation.md, and draw them there"
     )
 
 
 def pytest_collection_modifyitems(config, items):
+    if config.getoption("--quick"):
+        here = Path(__file__).parent
+        items[:] = [item for item in items if item.path.relative_to(here).as_posix().startswith(QUICK)]
     if config.getoption("--figures"):
         items[:] = [item for item in items if "figure" in item.fixturenames]
 

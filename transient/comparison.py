@@ -50,7 +50,7 @@ class Differences:
 def compare(engine: Snapshot, ours: Snapshot, within: Tolerance | None = None) -> Differences:
     """Over the nodes and links that both have.
 
-    >>> compare(State({"A": 10.0, "B": 9.0}, {"P": 0.1}), State({"A": 10.0, "B": 8.5}, {"P": 0.1005}))
+    >>> compare(Snapshot({"A": 10.0, "B": 9.0}, {"P": 0.1}), Snapshot({"A": 10.0, "B": 8.5}, {"P": 0.1005}))
     Differences(heads=(Difference(id='B', engine=9.0, ours=8.5),), flows=())
     """
     within = within or Tolerance()

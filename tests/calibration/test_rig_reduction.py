@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from commands import ariete
-from places import shared
+from published import RIG_MANHOLES, RIG_PIPE
 from scipy.optimize import brentq
 
 from ariete.calibration.coimbra import coimbra_readings
@@ -32,7 +32,7 @@ def reduced(folder, rows):
 
 
 def test_the_thesis_coefficients_come_back_from_its_heads(tmp_path):
-    printed = pd.read_csv(shared("reference/rig-manholes.csv"))
+    printed = RIG_MANHOLES
     head = (printed.velocity_m_s**2 / 19.62).fillna(printed.velocity_head_m)
     areas = printed.flow_l_s / 1e3 / np.sqrt(19.62 * head)
     part_full = printed.regime == "free-surface"
@@ -48,7 +48,7 @@ def test_the_thesis_coefficients_come_back_from_its_heads(tmp_path):
 
 
 def test_the_thesis_pipe_tables_come_back_from_its_heads(tmp_path):
-    printed = pd.read_csv(shared("reference/rig-pipe.csv"))
+    printed = RIG_PIPE
     full = printed.regime == "pressurised"
     slope = printed.friction_slope.fillna(printed.darcy_f * velocity_head(printed.flow_l_s) / 0.288)
     rows = printed.assign(

@@ -100,6 +100,6 @@ def test_a_fit_sees_what_the_engine_reports_before_and_after_a_change(seed, tmp_
 
     assert_sees(None, lambda series: series.values)
     changed = tuple(0.85 * value for value in own)
-    (fitted := tmp_path / "fitted.inp").write_bytes(subject.adopt(changed, problem.targets)["model.inp"])
+    (fitted := tmp_path / "fitted.inp").write_bytes(subject.adopt(changed, problem.targets).files["model.inp"])
     after, sizes = engine_run(model, fitted), {"pressure": model.pressure, "head": model.length, "flow": model.flow}
     assert_sees(changed, lambda s: [getattr(after, s.quantity)[t][s.id] * sizes[s.quantity] for t in s.times])

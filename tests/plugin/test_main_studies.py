@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from places import SAMPLES, shared
+from places import SAMPLES
+from published import CANELAS_ENVELOPE
 from scipy.optimize import brentq
 
 from ariete.assessment.design.from_keys import design_criteria, main_layout
@@ -55,7 +56,7 @@ def test_canelas_has_its_published_duty_and_extremes(canelas):
 
 
 def test_canelas_has_its_published_envelope_as_a_main(canelas):
-    published, ours = pd.read_csv(shared("reference/canelas-envelope.csv")), canelas[0]["surge/envelope"]
+    published, ours = CANELAS_ENVELOPE, canelas[0]["surge/envelope"]
     for column in ("head_steady_m", "head_max_m", "head_min_m"):
         np.testing.assert_allclose(
             np.interp(published["chainage_m"], ours["chainage_m"], ours[column]), published[column], atol=0.35

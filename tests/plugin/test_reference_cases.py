@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 from models import epanet, surge
-from places import SAMPLES, shared
+from places import SAMPLES
+from published import CANELAS_ENVELOPE, HAMMER_TWO_PIPES
 
 from ariete.plugin import run
 
@@ -27,7 +27,7 @@ def test_canelas_has_its_published_duty_and_stopping_time(canelas):
 
 
 def test_canelas_has_its_published_envelope(canelas, figure):
-    published, ours = pd.read_csv(shared("reference/canelas-envelope.csv")), canelas["surge/envelope"]
+    published, ours = CANELAS_ENVELOPE, canelas["surge/envelope"]
     for column, tolerance in (("head_steady_m", 0.005), ("head_max_m", 0.1), ("head_min_m", 0.04)):
         at_points = np.interp(published["chainage_m"], ours["chainage_m"], ours[column])
         np.testing.assert_allclose(at_points, published[column], rtol=0, atol=tolerance)
@@ -74,7 +74,7 @@ def test_sudden_closure_raises_head_by_joukowsky(tmp_path, units, headloss, metr
 
 
 def test_two_pipes_match_hammer(tmp_path, figure):
-    published = pd.read_csv(shared("models/measured/hammer-two-pipes.csv"))
+    published = HAMMER_TWO_PIPES
     # The published friction factors are given as minor losses on all but frictionless pipes.
     model = epanet(
         tmp_path,

@@ -15,7 +15,7 @@ SHARED = ROOT.parent / "shared"
 
 
 def shared(relative):
-    """A public model or reference table that is not ours to ship. The test skips without it."""
+    """A public model that is not ours to ship. The test skips without it."""
     if not (SHARED / relative).exists():
         pytest.skip(f"needs ../shared/{relative}")
     return SHARED / relative

@@ -18,13 +18,14 @@ MODELS = {
 }
 
 
-def equipped(path, executor):
+def equipped(name, executor):
+    path = MODELS.get(name) or shared(f"models/epanet/{name}.inp")
     return equip(open_epanet(InpFile.read(path), executor).network, Equipment(), Notes())
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", [*MODELS, *["CTOWN"] * ("CTOWN" not in MODELS)])  # so that a missing folder shows
 def test_a_model_holds_epanets_steady_state_and_completes_a_power_failure(name, executor):
-    network = equipped(MODELS[name], executor)
+    network = equipped(name, executor)
     still = simulate(network, Scenario(duration=60, record_series=False))
     assert drift(still) < 2e-5
     assert max(abs(still.node_heads[node.id][0] - node.head) for node in network.nodes) < 5e-4
@@ -40,7 +41,7 @@ def test_a_model_holds_epanets_steady_state_and_completes_a_power_failure(name, 
 
 @pytest.mark.parametrize("name", ["Net3", "Tnet3", "CTOWN"])
 def test_halving_the_default_step_hardly_moves_any_pipes_extremes(name, executor, figure):
-    network = equipped(shared(f"models/epanet/{name}.inp"), executor)
+    network = equipped(name, executor)
     coarse = simulate(network, Scenario(power_failure(network), cavitation=False))
     fine = simulate(network, Scenario(power_failure(network), cavitation=False, time_step=coarse.grid.time_step / 2))
     for bound, pick in (("highest", np.maximum), ("lowest", np.minimum)):

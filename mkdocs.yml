@@ -1,0 +1,33 @@
+site_name: ariete
+site_description: Manhole losses, calibration and surge analysis for SWMM and EPANET models
+theme:
+  name: readthedocs
+  highlightjs: false
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+nav:
+  - Home: index.md
+  - Tutorials:
+      - flood-assessment.md
+      - calibration-study.md
+      - main-design.md
+      - surge-study.md
+  - How-to:
+      - python.md
+      - devices.md
+      - surge-verdict.md
+  - Reference:
+      - outputs.md
+      - study-file.md
+      - swmm-input.md
+      - epanet-input.md
+      - architecture.md
+  - Methods:
+      - manhole-methods.md
+      - calibration-methods.md
+      - design-methods.md
+      - surge-methods.md
+      - validation.md
+      - performance.md
