@@ -4,7 +4,6 @@ import gc
 import json
 import signal
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -27,9 +26,6 @@ Model = Annotated[Path, typer.Argument(metavar="MODEL.inp", help="A SWMM or EPAN
 Folder = Annotated[Path | None, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")]
 Workers = Annotated[int | None, typer.Option(min=1, max=256, help="Processes to run at once. Default: one per core.")]
 Open = Annotated[bool, typer.Option("--open", help="Show the report in the browser.")]
-
-
-Language = StrEnum("Language", {code: code for code in LANGUAGES})
 
 
 @app.command()
@@ -110,14 +106,14 @@ def rig(
     ],
     output: Folder = None,
     encoding: Annotated[str | None, typer.Option(help="Of the table. Default: UTF-8, else Windows-1252.")] = None,
-    language: Annotated[Language, typer.Option(help="Of the report.")] = Language["en"],
+    language: Annotated[str, typer.Option(help=f"Of the report: {' or '.join(LANGUAGES)}.")] = "en",
     open_report: Open = False,
 ) -> None:
     """Reduce a laboratory's readings to loss coefficients and curves."""
     from . import api
 
     folder = output or Path(f"{readings.stem}-results")
-    show_results(api.rig(readings, folder, encoding=encoding, language=language.value), folder / "report.html")
+    show_results(api.rig(readings, folder, encoding=encoding, language=language), folder / "report.html")
     if open_report:
         _open(folder / "report.html")
 

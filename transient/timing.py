@@ -6,7 +6,7 @@ import numpy as np
 
 from ..hydraulics.curves import Floats
 from ..hydraulics.rotors import shaft_power
-from .boundaries.air_valve import AirValve
+from .boundaries.device import SiteDevice
 from .events import LinkEvent, PumpTrip, Site, SiteEvent, ValveMove
 from .network import Network, Pipe, Pump
 from .routes import parts, reachable
@@ -119,7 +119,9 @@ def _ramps(scenario: Scenario) -> list[float]:
 
 def _slam_nodes(network: Network, scenario: Scenario) -> list[str]:
     nodes = [link.end for link in (*network.pumps, *network.valves) if link.closing_delay]
-    return nodes + [d.site.element for d in scenario.devices if isinstance(d, AirValve) and d.site.chainage is None]
+    return nodes + [
+        d.site.element for d in scenario.devices if isinstance(d, SiteDevice) and d.slams and d.site.chainage is None
+    ]
 
 
 def _first_pipes(network: Network, pipes: list[Pipe], nodes: list[str], shortest: float) -> np.ndarray:

@@ -7,7 +7,7 @@ from ..hydraulics.constants import GRAVITY
 from ..hydraulics.curves import Floats
 from .assemble import Model
 from .boundaries import air_valve, chamber, check_valve, demand, regulator, tank
-from .boundaries.row import FLOW, HIGH, KIND, PASSED, PUMP, REGULATOR, VALVE
+from .boundaries.row import AIR_VALVE, CHAMBER, FLOW, HIGH, KIND, PASSED, PUMP, REGULATOR, VALVE
 from .caveats import Caveat, DemandUnmet, HiddenSlam, Hunting, PocketTooLarge, Unfinished
 from .cavities import LARGEST
 from .drive import extremes
@@ -69,13 +69,13 @@ def going_on(model: Model, events: Sequence[Event], looks: Sequence[Look], since
                 found.append(Unfinished("column", pump.id))
     for device, branch in model.branches.devices:
         row, then = now.rows[branch], late.rows[branch]
-        if isinstance(device, air_valve.AirValve):
+        if row[KIND] == AIR_VALVE:
             # Later and smaller pockets slam less than the largest.
             largest_is_in = row[air_valve.HOLDS_LARGEST] or then[air_valve.HOLDS_LARGEST]
             moved = abs(row[air_valve.POCKET] - then[air_valve.POCKET]) > _SLIGHT * row[air_valve.LARGEST]
-            if device.outflow_diameter and largest_is_in and (moved or row[air_valve.ROOT] > _VENTING):
+            if row[air_valve.OUTFLOW] and largest_is_in and (moved or row[air_valve.ROOT] > _VENTING):
                 found.append(Unfinished("air", device.location))
-        elif isinstance(device, chamber.Chamber):
+        elif row[KIND] == CHAMBER:
             # Its furthest level comes about a quarter of the way through its swing.
             moved, span = row[chamber.LEVEL] - then[chamber.LEVEL], row[chamber.LEVEL_MAX] - row[chamber.LEVEL_MIN]
             start = min((event.start for event in events), default=0.0)
@@ -95,7 +95,7 @@ def _mean_flow(first: Look, second: Look, branch: int) -> float:
 def large_pockets(model: Model, now: Look, node_at: dict[Site, str]) -> list[PocketTooLarge]:
     network, found = model.network, []
     for device, branch in model.branches.devices:
-        if isinstance(device, air_valve.AirValve) and (volume := float(now.rows[branch, air_valve.LARGEST])):
+        if now.rows[branch, KIND] == AIR_VALVE and (volume := float(now.rows[branch, air_valve.LARGEST])):
             most = largest_pocket(network, node_at[device.site], now.swing)
             found += [PocketTooLarge(device.site, "air", volume, most)] if volume > most else []
     volumes = cavity_volumes(model, model.state.sites.log[:, LARGEST])
@@ -158,7 +158,11 @@ def _hidden_slams(model: Model, events: Sequence[Event], now: Look, node_at: dic
             stopped = sum(outflow.at(node.pressure) for outflow in node.outflows if outflow.is_demand) - event.flow
             stops.append((node.id, node.id, node.head, stopped))
     elastic = {network.pipes[i].id for i in model.grid.elastic}
-    held = {node_at[device.site] for device, _ in model.branches.devices if isinstance(device, chamber.Chamber)}
+    held = {
+        node_at[device.site]
+        for device, branch in model.branches.devices
+        if model.state.clusters.rows[branch, KIND] == CHAMBER
+    }
     found = []
     for element, name, head, flow in stops:
         node, links = network.node[name], network.links_at[name]

@@ -1,16 +1,14 @@
 """The `[protection]` table."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from ...transient.boundaries.device import PumpDevice
+from ..devices.kind import ConnectionTable
+from ..devices.registry import KINDS, DeviceType
 from ..keys import NonNegative, StudyTable
-from ..surge.keys_devices import ConnectionTable
-from ..surge.sites import SiteTable
-
-DeviceType = Literal[
-    "air-vessel", "hybrid-vessel", "surge-tower", "one-way-tank", "air-valve", "relief-valve", "bypass", "flywheel"
-]
+from ..sites import SiteTable
 
 
 class OptionTable(SiteTable, ConnectionTable):
@@ -25,9 +23,7 @@ class OptionTable(SiteTable, ConnectionTable):
 class ProtectionTable(StudyTable):
     """Finds the smallest device of each kind that meets `[surge.limits]` in every scenario."""
 
-    candidates: Annotated[list[DeviceType], Field(min_length=1)] = Field(
-        default_factory=lambda: list(get_args(DeviceType))
-    )
+    candidates: Annotated[list[DeviceType], Field(min_length=1)] = Field(default_factory=lambda: list(KINDS))
     """Default: all of them."""
     margin_percent: Annotated[NonNegative, Field(le=500)] = 20.0
     """Added to the smallest size that passes."""
@@ -37,8 +33,8 @@ class ProtectionTable(StudyTable):
     @model_validator(mode="after")
     def _sites_make_sense(self) -> Self:
         for name, option in self.options.items():
-            if name in ("bypass", "flywheel") and (option.node or option.pipe):
+            if issubclass(KINDS[name].device, PumpDevice) and (option.node or option.pipe):
                 raise ValueError(f"a {name} goes on the pumps that trip, so options.{name} takes no node or pipe")
-            if option.connection_diameter_mm and not name.endswith(("vessel", "tower", "tank")):
+            if option.connection_diameter_mm and not issubclass(KINDS[name].table, ConnectionTable):
                 raise ValueError(f"only tanks, towers and vessels have a connection, and {name} is not one")
         return self

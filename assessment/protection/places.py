@@ -8,11 +8,11 @@ from ...hydraulics.constants import GRAVITY
 from ...transient.events import LinkEvent, Site, SiteEvent
 from ...transient.network import Pipe, Pump
 from ...transient.routes import follow_flow
+from ..devices.kind import Place
 from ..surge.limits import TOLERANCE
 from ..surge.pump_stations import find_stations
 from ..surge.simulation import SurgeAssessment
 from ..surge.suction import is_on_suction
-from .candidates import Place
 
 _LEAST_PRESSURE = 0.1
 _YARD = 1.0

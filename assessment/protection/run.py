@@ -5,12 +5,12 @@ from dataclasses import replace
 import pandas as pd
 
 from ...hydraulics.notes import Notes, Text
+from ..devices.registry import KINDS
 from ..model import Model
+from ..sites import Elements
 from ..stage import StageResult, in_folder
 from ..surge.keys import StudyWriter, SurgeTable
-from ..surge.keys_devices import device_keys
 from ..surge.simulation import SurgeAssessment
-from ..surge.sites import Elements
 from ..surge.verdict import Verdict
 from .keys import OptionTable, ProtectionTable
 from .section import protection_findings, protection_section
@@ -64,7 +64,7 @@ def run_protection(
 def _study(surge: SurgeTable, option: Option, run: SurgeAssessment, margin_percent: float, write: StudyWriter) -> bytes:
     keys = surge.model_dump(exclude_unset=True, exclude={"screen"})
     keys["duration_s"] = run.duration
-    keys["devices"] = [*keys.get("devices", []), *map(device_keys, option.devices)]
+    keys["devices"] = [*keys.get("devices", []), *(KINDS[device.type].keys_of(device) for device in option.devices)]
     heading = f"The {option.type} option: the smallest size that meets the limits, plus {margin_percent:g} %."
     return write(SurgeTable.model_validate(keys), heading)
 

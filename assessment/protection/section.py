@@ -7,40 +7,16 @@ import pandas as pd
 
 from ...hydraulics.notes import Text
 from ...report.blocks import SERIES_COLOURS, Axis, Block, Chart, Colour, Column, Finding, Heading, Section, Table, Trace
-from ...transient.boundaries.surge_tower import SurgeTower
 from ..columns import DISTANCE, HIGHEST, LEVEL, LOWEST, TIME
+from ..devices.registry import KINDS
+from ..devices.surge_tower import SurgeTower
 from ..surge.envelopes import along_route
 from ..surge.section_mains import pipe_trace, worst_mains
 from ..surge.simulation import SurgeAssessment
 from ..surge.verdict import Verdict
-from .candidates import CANDIDATES
 from .sizing import Option
 
 _QUANTITY = {"m3": "volume", "m": "length", "mm": "diameter", "kg_m2": "inertia"}
-_NAMES = {
-    "air-vessel": Text("Air vessel"),
-    "hybrid-vessel": Text("Hybrid vessel"),
-    "surge-tower": Text("Surge tower"),
-    "one-way-tank": Text("One-way tank"),
-    "air-valve": Text("Air valves"),
-    "relief-valve": Text("Relief valve"),
-    "bypass": Text("Pump bypass"),
-    "flywheel": Text("Flywheel"),
-}
-_WASTEWATER = {
-    "air-vessel": Text(
-        "For wastewater: fair. Air dissolves and needs a compressor, and a bladder must be made for sewage."
-    ),
-    "hybrid-vessel": Text("For wastewater: good. It needs no compressor, and renews its air at each stop."),
-    "surge-tower": Text("For wastewater: fair where the head is low. It gives off odours, and scum gathers in it."),
-    "one-way-tank": Text(
-        "For wastewater: poor. Each event uses water, which must be refilled clean and with an air gap."
-    ),
-    "air-valve": Text("For wastewater: only sewage types, cleaned often. Do not rely on them as the only protection."),
-    "relief-valve": Text("For wastewater: poor. It clogs, and its spill must go back to the wet well."),
-    "bypass": Text("For wastewater: fair. Solids settle in it, and it needs a suction level above the main."),
-    "flywheel": Text("For wastewater: good, as it never touches the liquid. Check that the motor can start it."),
-}
 
 
 def _size(option: Option, value: float) -> Text:
@@ -49,14 +25,14 @@ def _size(option: Option, value: float) -> Text:
         "m": Text("a diameter of {size:length}", size=value),
         "mm": Text("{size:diameter}", size=value),
         "kg_m2": Text("{size:inertia}", size=value),
-    }[CANDIDATES[option.type].unit]
+    }[KINDS[option.type].sizing.unit]
 
 
 def _verdict(option: Option) -> Text:
-    name = _NAMES[option.type]
+    name = KINDS[option.type].title
     if option.obstacle:
         return Text("{name} cannot meet the limits: {obstacle}", name=name, obstacle=option.obstacle)
-    candidate = CANDIDATES[option.type]
+    candidate = KINDS[option.type].sizing
     places: dict[float, list[Text]] = {}
     for device in option.devices:
         if device.type == option.type:
@@ -120,7 +96,7 @@ def _cheapest(priced: pd.DataFrame) -> list[Finding]:
     if priced.empty:
         return []
     first, holding = priced.iloc[0], priced[priced["verdict"] == "holds"]
-    values = {"name": _NAMES[first["type"]], "cost": first["cost"]}
+    values = {"name": KINDS[first["type"]].title, "cost": first["cost"]}
     if first["verdict"] == "holds":
         return [
             Finding("note", Text("{name} is the cheapest of the options with a price, at {cost:number}.", **values))
@@ -129,7 +105,7 @@ def _cheapest(priced: pd.DataFrame) -> list[Finding]:
     if not holding.empty:
         second = Text(
             "{name} is the cheapest of those that hold, at {cost:number}.",
-            name=_NAMES[holding["type"].iloc[0]],
+            name=KINDS[holding["type"].title.iloc[0]],
             cost=holding["cost"].iloc[0],
         )
         text = Text("{first} {second}", first=text, second=second)
@@ -141,7 +117,7 @@ def protection_section(bare: SurgeAssessment, options: Sequence[Option], rows: p
     ranked = [by_type[name] for name in rows["type"]]
     words = [
         (
-            _NAMES[o.type],
+            KINDS[o.type].title,
             Text("{places}", places=[device.place for device in o.devices]) if o.sizes else None,
             _size(o, max(o.sizes.values())) if o.sizes else None,
             o.verdict.state == "holds" if o.verdict else None,
@@ -170,7 +146,12 @@ def protection_section(bare: SurgeAssessment, options: Sequence[Option], rows: p
     ]
     for option in options:
         if option.curve:
-            blocks += [Heading(_NAMES[option.type]), _verdict(option), _WASTEWATER[option.type], _curve(option)]
+            blocks += [
+                Heading(KINDS[option.type].title),
+                _verdict(option),
+                KINDS[option.type].for_wastewater,
+                _curve(option),
+            ]
             if any(trial.cut_short for trial in option.curve.values()):
                 blocks.append(
                     Text("Runs that failed early were not continued, so their extremes may be worse than shown.")
@@ -188,7 +169,7 @@ def _envelopes(bare: SurgeAssessment, works: list[tuple[Option, SurgeAssessment]
     for name, route in worst_mains(bare)[:3]:
         runs: list[tuple[Text, SurgeAssessment, Colour]] = [
             (Text("Unprotected"), bare, "grey"),
-            *((_NAMES[o.type], run, SERIES_COLOURS[i % 6]) for i, (o, run) in enumerate(works)),
+            *((KINDS[o.type].title, run, SERIES_COLOURS[i % 6]) for i, (o, run) in enumerate(works)),
         ]
         traces = [pipe_trace(bare.overall.envelope, route)]
         for i, (label, run, colour) in enumerate(runs):
@@ -215,9 +196,9 @@ def _curve(option: Option) -> Chart:
         Trace(Text("Lowest pressure"), sizes, [trial.lowest for trial in trials], "blue"),
         Trace(Text("Sizes that pass"), passing, [option.curve[size].lowest for size in passing], "green", "markers"),
     ]
-    axis = Axis(Text("Size"), _QUANTITY[CANDIDATES[option.type].unit], logarithmic=True)
+    axis = Axis(Text("Size"), _QUANTITY[KINDS[option.type].sizing.unit], logarithmic=True)
     return Chart(
-        Text("{name}: worst pressures against size", name=_NAMES[option.type]),
+        Text("{name}: worst pressures against size", name=KINDS[option.type].title),
         axis,
         Axis(Text("Pressure"), "pressure"),
         traces,
@@ -235,4 +216,4 @@ def _levels(option: Option, run: SurgeAssessment) -> Chart:
         for key, values in result.series.items()
         if key.startswith(option.type) and key.endswith(".level_m")
     ]
-    return Chart(Text("{name}: water level against time", name=_NAMES[option.type]), TIME, LEVEL, traces[:7])
+    return Chart(Text("{name}: water level against time", name=KINDS[option.type].title), TIME, LEVEL, traces[:7])

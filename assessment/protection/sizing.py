@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from ...hydraulics.errors import ArieteError
 from ...hydraulics.notes import Text
 from ...transient.boundaries.chamber import Connection
-from ...transient.boundaries.device import Device
+from ...transient.boundaries.device import Device, PumpDevice
 from ...transient.events import LinkEvent, Site
+from ..devices.kind import Place, Sizing
+from ..devices.registry import KINDS
 from ..surge.simulation import Case, SurgeAssessment
 from ..surge.verdict import Verdict, judge
-from .candidates import CANDIDATES, Candidate, Place
 from .obstacles import obstacle, steady_obstacle
 from .places import failing_place, place_at, station_places
 from .robustness import size_over_ranges
@@ -55,7 +56,7 @@ class Option:
 class _Layout:
     """Devices of one kind whose sizes grow together; the size of the layout is that of its largest."""
 
-    candidate: Candidate
+    candidate: Sizing
     shares: tuple[tuple[Place, float], ...]
     shape: float
     helpers: tuple[Device, ...] = ()
@@ -77,7 +78,7 @@ def size_protection(bare: SurgeAssessment, request: Request) -> Option:
         return Option(request.type, run=bare)
     if stopped := steady_obstacle(bare):
         return Option(request.type, run=bare, obstacle=stopped)
-    bench, candidate = Bench.of(bare), CANDIDATES[request.type]
+    bench, candidate = Bench.of(bare), KINDS[request.type].sizing
     places = _places(bench, bare, request)
     if isinstance(places, Text):
         return Option(request.type, run=bare, obstacle=places)
@@ -108,12 +109,12 @@ def size_protection(bare: SurgeAssessment, request: Request) -> Option:
     return Option(request.type, sizes, devices, run, search.tried, None, replace(verdict, ranges=None), robust)
 
 
-def _location(candidate: Candidate, place: Place) -> str:
+def _location(candidate: Sizing, place: Place) -> str:
     return " ".join(device.location for device in candidate.build(place, 1.0, candidate.shapes[0]))
 
 
 def _places(bench: Bench, bare: SurgeAssessment, request: Request) -> list[Place] | Text:
-    candidate = CANDIDATES[request.type]
+    candidate = KINDS[request.type].sizing
     if request.site:
         places = [place_at(bare, request.site)]
     elif candidate.at_station:
@@ -122,7 +123,7 @@ def _places(bench: Bench, bare: SurgeAssessment, request: Request) -> list[Place
         places = _at_failing_points(bench, candidate, (), request.connection)[0]
         if not places:
             return Text("no point under pressure falls below its limit, and only there can it help.")
-    if request.type in ("flywheel", "bypass"):
+    if issubclass(KINDS[request.type].device, PumpDevice):
         places = [place for place in places if place.pumps]
     return [replace(place, connection=request.connection) for place in places] or Text(
         "no pump with a main takes part in the events."
@@ -130,7 +131,7 @@ def _places(bench: Bench, bare: SurgeAssessment, request: Request) -> list[Place
 
 
 def _at_failing_points(
-    bench: Bench, candidate: Candidate, others: tuple[Device, ...], connection: Connection, share: float = 0.25
+    bench: Bench, candidate: Sizing, others: tuple[Device, ...], connection: Connection, share: float = 0.25
 ) -> tuple[list[Place], bool]:
     """Add ample devices, each at the worst point that is left, then drop those that later ones made needless."""
 
@@ -145,7 +146,9 @@ def _at_failing_points(
             return places[:-1], False
         if run.passes:
             break
-        if len(places) == MOST_SITES or not (place := failing_place(run, places, candidate is CANDIDATES["air-valve"])):
+        if len(places) == MOST_SITES or not (
+            place := failing_place(run, places, candidate is KINDS["air-valve"].sizing)
+        ):
             return places, False
         places.append(replace(place, connection=connection))
     for place in list(places):
@@ -154,9 +157,7 @@ def _at_failing_points(
     return places, True
 
 
-def _shares(
-    bench: Bench, candidate: Candidate, places: list[Place], request: Request
-) -> tuple[tuple[Place, float], ...]:
+def _shares(bench: Bench, candidate: Sizing, places: list[Place], request: Request) -> tuple[tuple[Place, float], ...]:
     """Each station's size, found with the other stations running on, as a share of the largest."""
     if len(places) == 1 or not candidate.at_station:
         return tuple((place, 1.0) for place in places)
@@ -205,7 +206,7 @@ def _search_shapes(bench: Bench, layout: _Layout, margin: float) -> tuple[_Layou
 
 
 def _with_air_valves(bench: Bench, layout: _Layout, size: float) -> _Layout | None:
-    valve = CANDIDATES["air-valve"]
+    valve = KINDS["air-valve"].sizing
     places, passes = _at_failing_points(bench, valve, layout(size), Connection(), _AIR_VALVE_SHARE)
     helpers = tuple(device for place in places for device in valve.build(place, _AIR_VALVE_SHARE * place.bore, 1.0))
     return replace(layout, helpers=helpers) if passes else None

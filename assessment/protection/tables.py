@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
+from ..devices.registry import KINDS
 from ..surge.verdict import Verdict
-from .candidates import CANDIDATES
 from .keys import OptionTable, ProtectionTable
 from .sizing import Option
 
 
 def option_row(option: Option, bare: Verdict | None, table: ProtectionTable) -> dict[str, Any]:
-    candidate, run, passes = CANDIDATES[option.type], option.run, option.obstacle is None
+    candidate, run, passes = KINDS[option.type].sizing, option.run, option.obstacle is None
     sizes = [size / candidate.unit_size for size in option.sizes.values()]
     used = [sum(d.water_used or 0.0 for d in result.devices) for result in run.results] if run else []
     size = max(sizes, default=0.0) if passes else math.nan
@@ -42,5 +42,5 @@ def _cost(option: Option, table: ProtectionTable) -> float:
         price = prices.get(device.type, OptionTable())
         if price.cost_each is None and price.cost_per_unit is None:
             return math.nan
-        total += (price.cost_each or 0.0) + (price.cost_per_unit or 0.0) * CANDIDATES[device.type].size_of(device)
+        total += (price.cost_each or 0.0) + (price.cost_per_unit or 0.0) * KINDS[device.type].sizing.size_of(device)
     return total if option.devices else math.nan

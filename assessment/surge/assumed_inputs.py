@@ -13,14 +13,14 @@ from ...hydraulics.curves import Curve
 from ...hydraulics.notes import Text
 from ...hydraulics.suter import RADIAL
 from ...hydraulics.units import RPM
-from ...transient.boundaries.air_valve import DISCHARGE_COEFFICIENT, AirValve
-from ...transient.boundaries.air_vessel import AirVessel
-from ...transient.boundaries.chamber import Chamber, Connection
+from ...transient.boundaries.chamber import Connection
 from ...transient.boundaries.device import Device
-from ...transient.boundaries.relief_valve import ReliefValve
-from ...transient.boundaries.vessel import POLYTROPIC_EXPONENT, Vessel
 from ...transient.events import PumpTrip, ValveMove
 from ...transient.network import Link, Pipe, Pump, Valve
+from ..devices.air_valve import DISCHARGE_COEFFICIENT, AirValve
+from ..devices.air_vessel import AirVessel
+from ..devices.relief_valve import ReliefValve
+from ..devices.tanks import POLYTROPIC_EXPONENT, Chamber, Vessel
 from .equipment import STROKE_TIME
 from .pipe_facts import WAVE_SPEED
 from .pump_facts import EFFICIENCY

@@ -9,12 +9,12 @@ from ...transient.scenario import Scenario
 from ...transient.steady import balance
 from ..ids import Ids
 from ..model import Model, SteadyState
+from ..sites import Elements
 from .departures import checked_against_engine
 from .equipment import Equipment, equip
 from .keys import ScenarioTable, SurgeTable
 from .limits import Limits, collapse_limits, guessed_open_ends
 from .simulation import Case, power_failure
-from .sites import Elements
 
 _CHECKED: WeakKeyDictionary[SteadyState, tuple[Network, Notes]] = WeakKeyDictionary()
 """A fit asks for the same state at every trial."""

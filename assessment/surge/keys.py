@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 
 from ...hydraulics.constants import HOUR
 from ...transient.scenario import Friction
+from ..devices.registry import AnyDevice
 from ..keys import Altitude, Id, Level, NonNegative, Number, StudyTable, Temperature, scaled
-from .keys_devices import AnyDevice
 from .keys_equipment import PipeTable, PumpTable, ValveTable
 from .keys_events import AnyEvent
 

@@ -9,7 +9,7 @@ from ...hydraulics.errors import SettingError
 from ...transient import events
 from ...transient.network import Pump
 from ..keys import Id, NonNegative, Number, Points, StudyTable, scaled
-from .sites import Elements, SiteTable
+from ..sites import Elements, SiteTable
 
 
 class EventTable(StudyTable):

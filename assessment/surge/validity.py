@@ -3,13 +3,13 @@
 import numpy as np
 
 from ...hydraulics.notes import Notes, Text
-from ...transient.boundaries.air_valve import AirValve
 from ...transient.boundaries.valve import follows_gate_curve
 from ...transient.caveats import PocketTooLarge, Unfinished
 from ...transient.events import LinkEvent, PumpStart, PumpTrip, ValveMove
 from ...transient.network import Pipe, Pump, Valve
 from ...transient.result import SurgeResult
 from ...transient.starting import events_by_link
+from ..devices.air_valve import AirValve
 from .caveats import describe
 from .repeats import assumed_once, once_each
 from .simulation import Case

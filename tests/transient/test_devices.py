@@ -7,18 +7,18 @@ import pytest
 from networks import G, area, at, drift, junction, network, pipe, pump, reservoir, surge, valve_line
 from scipy.integrate import solve_ivp
 
+from ariete.assessment.devices.air_valve import AirValve
+from ariete.assessment.devices.air_vessel import AirVessel
+from ariete.assessment.devices.bypass import Bypass
+from ariete.assessment.devices.flywheel import Flywheel
+from ariete.assessment.devices.hybrid_vessel import HybridVessel
+from ariete.assessment.devices.one_way_tank import OneWayTank
+from ariete.assessment.devices.relief_valve import ReliefValve
+from ariete.assessment.devices.surge_tower import SurgeTower
 from ariete.hydraulics.curves import Curve
 from ariete.hydraulics.errors import SettingError
 from ariete.hydraulics.suter import RADIAL
-from ariete.transient.boundaries.air_valve import AirValve
-from ariete.transient.boundaries.air_vessel import AirVessel
-from ariete.transient.boundaries.bypass import Bypass
 from ariete.transient.boundaries.chamber import Connection
-from ariete.transient.boundaries.flywheel import Flywheel
-from ariete.transient.boundaries.hybrid_vessel import HybridVessel
-from ariete.transient.boundaries.one_way_tank import OneWayTank
-from ariete.transient.boundaries.relief_valve import ReliefValve
-from ariete.transient.boundaries.surge_tower import SurgeTower
 from ariete.transient.events import PumpTrip, Site, ValveMove
 from ariete.transient.network import Tank
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from networks import G, area, junction, network, pipe, pump, reservoir, surge
 
-from ariete.transient.boundaries.air_valve import AirValve
+from ariete.assessment.devices.air_valve import AirValve
 from ariete.transient.events import PumpTrip, Site
 
 RT, K = 287.05 * 293.15, 1.4

@@ -8,14 +8,14 @@ from fluids.atmosphere import ATMOSPHERE_1976
 from networks import G, area, junction, network, pipe, pump, reservoir, surge
 from scipy.integrate import cumulative_trapezoid
 
+from ariete.assessment.devices.air_vessel import AirVessel
+from ariete.assessment.devices.hybrid_vessel import HybridVessel
+from ariete.assessment.devices.one_way_tank import OneWayTank
+from ariete.assessment.devices.surge_tower import SurgeTower
 from ariete.hydraulics.curves import Curve
 from ariete.hydraulics.notes import Notes
-from ariete.transient.boundaries.air_vessel import AirVessel
 from ariete.transient.boundaries.chamber import Connection
 from ariete.transient.boundaries.device import Tap
-from ariete.transient.boundaries.hybrid_vessel import HybridVessel
-from ariete.transient.boundaries.one_way_tank import OneWayTank
-from ariete.transient.boundaries.surge_tower import SurgeTower
 from ariete.transient.events import PumpTrip, Site
 from ariete.transient.network import Tank
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from networks import G, area, junction, network, pipe, reservoir, surge, valve_line
 
+from ariete.assessment.devices.relief_valve import ReliefValve
 from ariete.hydraulics.curves import Curve
-from ariete.transient.boundaries.relief_valve import ReliefValve
 from ariete.transient.caveats import HiddenSlam
 from ariete.transient.events import DemandChange, Site, ValveMove
 from ariete.transient.network import Outflow, Regulation, Valve

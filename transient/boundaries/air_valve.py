@@ -1,19 +1,14 @@
-"""An air valve: lets air into a pocket at its site under suction, and out again under pressure.
+"""The law of an air valve: it lets air into a pocket at its site under suction, and out again under pressure.
 
 The pocket is isothermal and stays at the valve; the air passes each orifice isentropically, choked or subsonic.
 Air is counted as *free air*: its volume at atmospheric pressure.
 """
 
 import math
-from dataclasses import dataclass
-from typing import ClassVar
 
 from ...execution.kernel import kernel
 from ...hydraulics.curves import Floats
-from ...hydraulics.friction import circle_area
-from ...hydraulics.notes import Notes, Text
-from .device import DeviceOutcome, SiteDevice, Tap
-from .row import AIR_VALVE, BASE, CURVED, FLOW, HELD, HIGH, LAW, LOSS, NEVER, OWN, SLOPE, new_row
+from .row import FLOW, HIGH, LAW, LOSS, NEVER, OWN, SLOPE
 
 (
     POCKET,
@@ -30,69 +25,7 @@ from .row import AIR_VALVE, BASE, CURVED, FLOW, HELD, HIGH, LAW, LOSS, NEVER, OW
     LAST_FLOW,
     ADMITTANCE,  # for each metre of water
 ) = range(OWN, OWN + 13)
-DISCHARGE_COEFFICIENT = 0.6
-_AIR_SPEED = math.sqrt(287.05 * 293.15)  # √(R·T) at 20 °C
 _CHOKED = (2 / 2.4) ** 3.5
-
-
-@dataclass(frozen=True, kw_only=True)
-class AirValve(SiteDevice):
-    type: ClassVar[str] = "air-valve"
-    noun: ClassVar[Text] = Text("air valve")
-    series: ClassVar[dict[str, int]] = {"gas_volume_m3": POCKET}
-    inflow_diameter: float
-    outflow_diameter: float
-    discharge_coefficient: float | None = None
-
-    def row(self, tap: Tap, notes: Notes) -> Floats:
-        if tap.head < tap.elevation:
-            raise self.refuse(
-                f"the steady pressure there is {tap.pressure_at(tap.elevation):.2f} m, so it would let air in all the time. "
-                "Move it to a place under pressure."
-            )
-        if self.discharge_coefficient is None:
-            text = Text(
-                "The orifices of air valves have a discharge coefficient of {value:number}.",
-                value=DISCHARGE_COEFFICIENT,
-            )
-            notes.assume(text, "surge.devices.discharge_coefficient")
-        speed = (self.discharge_coefficient or DISCHARGE_COEFFICIENT) * _AIR_SPEED
-        return new_row(
-            AIR_VALVE,
-            {
-                CURVED: 1,
-                BASE: tap.elevation,
-                HIGH: 0.0,
-                HELD: 1,
-                ATMOSPHERE: tap.atmosphere,
-                INFLOW: speed * circle_area(self.inflow_diameter),
-                OUTFLOW: speed * circle_area(self.outflow_diameter),
-                OPENED: NEVER,
-                SLAMMED: NEVER,
-                ADMITTANCE: tap.admittance / tap.specific_gravity,
-            },
-        )
-
-    def outcome(self, row: Floats) -> DeviceOutcome:
-        findings = []
-        if row[OPENED] != NEVER:
-            text = Text(
-                "The {device} lets air into the main at {time:time}, up to {volume:volume}.",
-                device=self.label,
-                time=row[OPENED],
-                volume=row[LARGEST],
-            )
-            findings.append(text)
-        if row[SLAMMED] != NEVER and row[ADMITTANCE] > 0:
-            text = Text(
-                "The {device} shuts at {time:time} on {flow:flow} of water: a slam of about {rise:pressure}.",
-                device=self.label,
-                time=row[SLAMMED],
-                flow=row[SLAM_FLOW],
-                rise=row[SLAM_FLOW] / row[ADMITTANCE],
-            )
-            findings.append(text)
-        return DeviceOutcome(self.type, self.location, gas_volume_max=float(row[LARGEST]), findings=tuple(findings))
 
 
 @kernel

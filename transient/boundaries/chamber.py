@@ -1,7 +1,6 @@
 """A body of water on a connection, open or under gas: the physics of every tank, tower and vessel."""
 
-from dataclasses import dataclass, field
-from typing import ClassVar
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,8 +8,6 @@ from ...execution.kernel import inline_kernel, kernel
 from ...hydraulics.constants import GRAVITY
 from ...hydraulics.curves import Floats
 from ...hydraulics.friction import circle_area, loss_factor
-from ...hydraulics.notes import Notes, Text
-from .device import DeviceOutcome, SiteDevice, Tap
 from .row import (
     BACKWARD,
     BASE,
@@ -105,60 +102,6 @@ def row(
         values[GAS], values[EXPONENT] = gas.absolute_head * gas.volume**gas.exponent, gas.exponent
         values[ATMOSPHERE], values[LEAST_GAUGE] = gas.atmosphere, 0.0 if gas.vented else -np.inf
     return new_row(CHAMBER, values)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Chamber(SiteDevice):
-    series: ClassVar[dict[str, int]] = {"level_m": LEVEL}
-    floor: float | None = None
-    connection: Connection = field(default_factory=Connection)
-
-    def floor_at(self, tap: Tap, notes: Notes) -> float:
-        if self.floor is None:
-            text = Text(
-                "The floor of the {device} is level with the pipe, at {level:level}.",
-                device=self.label,
-                level=tap.elevation,
-            )
-            notes.assume(text, "surge.devices.floor_m")
-        if self.connection.diameter is None:
-            notes.assume(
-                Text("The connection of the {device} has no loss.", device=self.label),
-                "surge.devices.connection_diameter_mm",
-            )
-        return tap.elevation if self.floor is None else self.floor
-
-    def storage(self, row: Floats) -> float:
-        if not row[GAS] or row[LEAST_GAUGE] == 0:  # a vented vessel becomes a tower
-            return row[AREA]
-        volume = min(row[CAPACITY], 2 * (row[CAPACITY] - row[WATER]))  # the cushion softens as it expands
-        return 1 / (1 / row[AREA] + row[EXPONENT] * row[GAS] / volume ** (row[EXPONENT] + 1))
-
-    def emptying(self, row: Floats, lets_air_in: bool = True) -> tuple[Text, ...]:
-        if row[EMPTIED] == NEVER:
-            return ()
-        if not lets_air_in:
-            return (
-                Text("The {device} empties at {time:time}, and gives no more.", device=self.label, time=row[EMPTIED]),
-            )
-        text = Text(
-            "The {device} empties at {time:time} and would let air into the main. The run takes it as shut until water returns.",
-            device=self.label,
-            time=row[EMPTIED],
-        )
-        return (text,)
-
-    def levels(self, row: Floats, findings: tuple[Text, ...]) -> DeviceOutcome:
-        return DeviceOutcome(
-            self.type,
-            self.location,
-            level_min=float(row[LEVEL_MIN]),
-            level_max=float(row[LEVEL_MAX]),
-            gas_volume_max=float(row[CAPACITY] - row[AREA] * (row[LEVEL_MIN] - row[FLOOR])) if row[GAS] else None,
-            water_used=float(row[AREA] * (row[LEVEL_START] - row[LEVEL_MIN])),
-            findings=findings,
-            failed=bool(row[EMPTIED] != NEVER),
-        )
 
 
 @kernel

@@ -71,6 +71,8 @@ class SiteDevice(Device):
     site: Site
     series: ClassVar[dict[str, int]] = {}
     """Quantities to record beside the flow, with their columns."""
+    slams: ClassVar[bool] = False
+    """It may shut on moving water, so that the time step must resolve a sharp front there."""
 
     @property
     def location(self) -> str:

@@ -1,13 +1,17 @@
 """A vessel with a dipping tube: an open tower while the water is below the tube's mouth, and closed above it."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from ...hydraulics.curves import Floats
+from ...hydraulics.friction import circle_area
 from ...hydraulics.notes import Notes, Text
-from . import chamber
-from .device import DeviceOutcome, Tap
-from .vessel import Vessel
+from ...transient.boundaries import chamber
+from ...transient.boundaries.device import Device, DeviceOutcome, Tap
+from ..keys import Level
+from ..sites import Elements
+from .kind import DeviceKind, Place, Sizing, by_stroke
+from .tanks import Vessel, VesselTable, usual_diameter
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,3 +38,28 @@ class HybridVessel(Vessel):
 
     def outcome(self, row: Floats) -> DeviceOutcome:
         return self.levels(row, self.emptying(row))
+
+
+class HybridVesselTable(VesselTable):
+    """A vessel with a dipping tube: open while the water is below the tube's mouth, and closed above it."""
+
+    type: Literal["hybrid-vessel"]
+    vent_m: Level
+    """The level of the tube's mouth."""
+
+    def device(self, elements: Elements, key: str) -> Device:
+        return HybridVessel(**self.common(elements, key), vent=self.vent_m)
+
+
+def _sized(place: Place, size: float, trapped_share: float) -> tuple[Device, ...]:
+    vent = place.floor + (1 - trapped_share) * size / circle_area(usual_diameter(size))
+    return (HybridVessel(site=place.site, floor=place.floor, connection=place.connection, volume=size, vent=vent),)
+
+
+KIND = DeviceKind(
+    HybridVessel,
+    HybridVesselTable,
+    Sizing("m3", by_stroke, _sized, lambda vessel: vessel.volume, shapes=(0.7, 0.9, 0.4)),
+    Text("Hybrid vessel"),
+    Text("For wastewater: good. It needs no compressor, and renews its air at each stop."),
+)

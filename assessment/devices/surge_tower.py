@@ -1,7 +1,7 @@
 """A surge tower: an open standpipe."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -9,9 +9,17 @@ from ...hydraulics.constants import GRAVITY
 from ...hydraulics.curves import Floats
 from ...hydraulics.friction import circle_area, loss_factor
 from ...hydraulics.notes import Notes, Text
-from . import chamber
-from .device import DeviceOutcome, Tap
-from .row import BACKWARD, FORWARD, NEVER
+from ...transient.boundaries import chamber
+from ...transient.boundaries.device import Device, DeviceOutcome, Tap
+from ...transient.boundaries.row import (
+    BACKWARD,
+    FORWARD,
+    NEVER,
+)
+from ..keys import Level
+from ..sites import Elements
+from .kind import DeviceKind, Place, Sizing, Width
+from .tanks import Chamber, ChamberTable
 
 _WAVE_SPEED = 1000.0
 _PROMPT = (0.01, 0.02)
@@ -19,7 +27,7 @@ _PROMPT = (0.01, 0.02)
 
 
 @dataclass(frozen=True, kw_only=True)
-class SurgeTower(chamber.Chamber):
+class SurgeTower(Chamber):
     type: ClassVar[str] = "surge-tower"
     noun: ClassVar[Text] = Text("surge tower")
     diameter: float
@@ -54,3 +62,29 @@ class SurgeTower(chamber.Chamber):
             )
             findings += (text,)
         return self.levels(row, findings)
+
+
+class SurgeTowerTable(ChamberTable):
+    """An open standpipe."""
+
+    type: Literal["surge-tower"]
+    diameter_m: Width
+    """Inside."""
+    top_m: Level | None = None
+    """The level at which it overflows. Default: it never does."""
+
+    def device(self, elements: Elements, key: str) -> Device:
+        return SurgeTower(**self.common(elements, key), diameter=self.diameter_m, top=self.top_m)
+
+
+def _sized(place: Place, size: float, _: float) -> tuple[Device, ...]:
+    return (SurgeTower(site=place.site, floor=place.floor, connection=place.connection, diameter=size),)
+
+
+KIND = DeviceKind(
+    SurgeTower,
+    SurgeTowerTable,
+    Sizing("m", lambda place: (place.bore / 4, place.bore * 32), _sized, lambda tower: tower.diameter, ratio=1.5),
+    Text("Surge tower"),
+    Text("For wastewater: fair where the head is low. It gives off odours, and scum gathers in it."),
+)

@@ -1,11 +1,14 @@
 """A pump bypass: a check valve that lets the main draw from the suction side once the pump no longer lifts."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from ...hydraulics.notes import Notes, Text
-from ..network import Network, Valve
-from .device import PumpDevice
+from ...transient.boundaries.device import Device, PumpDevice
+from ...transient.network import Network, Valve
+from ..keys import Id, NonNegative
+from ..sites import Elements
+from .kind import Bore, DeviceKind, DeviceTable, Place, Sizing
 
 LOSS = 3.0
 """An entrance, two bends and a check valve."""
@@ -32,3 +35,31 @@ class Bypass(PumpDevice):
         loss = LOSS if self.loss is None else self.loss
         valve = Valve(id=name, start=pump.start, end=pump.end, diameter=self.diameter, loss=loss, one_way=True)
         return replace(network, valves=(*network.valves, valve))
+
+
+class BypassTable(DeviceTable):
+    """A check valve around a pump."""
+
+    type: Literal["bypass"]
+    link: Id
+    """The pump."""
+    diameter_mm: Bore
+    """Its bore."""
+    k: NonNegative | None = None
+    """Velocity heads lost in it. Default: 3."""
+
+    def device(self, elements: Elements, key: str) -> Device:
+        return Bypass(link=elements.pumps.one(self.link, f"{key}.link"), diameter=self.diameter_mm / 1e3, loss=self.k)
+
+
+def _sized(place: Place, size: float, _: float) -> tuple[Device, ...]:
+    return tuple(Bypass(link=pump.id, diameter=size) for pump in place.pumps[:1])
+
+
+KIND = DeviceKind(
+    Bypass,
+    BypassTable,
+    Sizing("mm", lambda place: (place.bore / 8, place.bore * 1.5), _sized, lambda bypass: bypass.diameter, ratio=1.5),
+    Text("Pump bypass"),
+    Text("For wastewater: fair. Solids settle in it, and it needs a suction level above the main."),
+)

@@ -1,13 +1,18 @@
 """An air vessel: water under a cushion of polytropic gas, free or in a bladder."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal, Self
+
+from pydantic import model_validator
 
 from ...hydraulics.curves import Floats
 from ...hydraulics.notes import Notes, Text
-from . import chamber
-from .device import DeviceOutcome, Tap
-from .vessel import Vessel
+from ...transient.boundaries import chamber
+from ...transient.boundaries.device import Device, DeviceOutcome, Tap
+from ..keys import NonNegative
+from ..sites import Elements
+from .kind import DeviceKind, Place, Sizing, Volume, by_stroke
+from .tanks import Vessel, VesselTable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,3 +50,40 @@ class AirVessel(Vessel):
 
     def outcome(self, row: Floats) -> DeviceOutcome:
         return self.levels(row, self.emptying(row, lets_air_in=self.precharge is None))
+
+
+class AirVesselTable(VesselTable):
+    """A closed vessel with a cushion of gas."""
+
+    type: Literal["air-vessel"]
+    gas_volume_m3: Volume | None = None
+    """In the steady state. Default: half the vessel."""
+    precharge_m: NonNegative | None = None
+    """Makes it a bladder vessel: the gauge pressure in it when empty, in place of the gas volume."""
+
+    @model_validator(mode="after")
+    def _gas_fits(self) -> Self:
+        self.only_one("gas_volume_m3", "precharge_m")
+        if (self.gas_volume_m3 or 0) >= self.volume_m3:
+            raise ValueError("gas_volume_m3 should be less than volume_m3, or the vessel holds no water")
+        return self
+
+    def device(self, elements: Elements, key: str) -> Device:
+        return AirVessel(**self.common(elements, key), gas_volume=self.gas_volume_m3, precharge=self.precharge_m)
+
+
+def _sized(place: Place, size: float, gas_share: float) -> tuple[Device, ...]:
+    return (
+        AirVessel(
+            site=place.site, floor=place.floor, connection=place.connection, volume=size, gas_volume=gas_share * size
+        ),
+    )
+
+
+KIND = DeviceKind(
+    AirVessel,
+    AirVesselTable,
+    Sizing("m3", by_stroke, _sized, lambda vessel: vessel.volume, shapes=(0.5, 0.3, 0.15, 0.7, 0.85)),
+    Text("Air vessel"),
+    Text("For wastewater: fair. Air dissolves and needs a compressor, and a bladder must be made for sewage."),
+)

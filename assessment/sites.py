@@ -5,12 +5,12 @@ from typing import Self
 
 from pydantic import model_validator
 
-from ...adapters.inp import InpFile
-from ...hydraulics.errors import SettingError
-from ...transient.events import Site
-from ...transient.network import Network, Pipe
-from ..ids import Ids
-from ..keys import Id, NonNegative, StudyTable
+from ..adapters.inp import InpFile
+from ..hydraulics.errors import SettingError
+from ..transient.events import Site
+from ..transient.network import Network, Pipe
+from .ids import Ids
+from .keys import Id, NonNegative, StudyTable
 
 
 @dataclass(frozen=True)
