@@ -17,8 +17,9 @@ from swmm.toolkit import solver
 from ariete.adapters.inp import InpFile
 from ariete.adapters.swmm.engine import library, opened
 from ariete.adapters.swmm.files import WorkingCopy, working_copy
+from ariete.adapters.swmm.loss_methods.registry import METHODS
 from ariete.adapters.swmm.losses import job_with_losses
-from ariete.adapters.swmm.manholes import LossMethod, ManholeLoss, find_manholes
+from ariete.adapters.swmm.manholes import ManholeLoss, find_manholes
 from ariete.adapters.swmm.model import open_swmm
 from ariete.adapters.swmm.run import run_swmm
 from ariete.calibration.rig_curves import bundled_curves
@@ -26,7 +27,6 @@ from ariete.execution.jobs import Executor
 from ariete.hydraulics.notes import Notes
 
 ENDS = {"user3": ("01/01/1999", "03:00:00"), "froude-dampen-1883": ("07/02/2009", "20:00:00")}
-METHODS: tuple[LossMethod, ...] = ("rig", "angle", "hec22")
 REPEATS = 3
 
 

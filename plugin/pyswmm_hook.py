@@ -10,9 +10,9 @@ from pyswmm import Simulation
 
 from ..adapters.swmm.engine import Value, library
 from ..adapters.swmm.files import WorkingCopy, working_copy
+from ..adapters.swmm.loss_methods.records import Varying
 from ..adapters.swmm.losses import ready_to_run
 from ..adapters.swmm.update import Updater
-from ..adapters.swmm.varying import Varying
 from ..assessment.losses.keys import LossesTable
 from ..assessment.losses.manholes import model_and_manholes
 from ..assessment.losses.storms import design_storms

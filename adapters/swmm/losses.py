@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from ..inp import InpFile
 from ..names import folded
+from .loss_methods.records import Varying
 from .manholes import ManholeLoss
 from .model import SwmmModel
 from .run import Probe, SwmmJob, SwmmRun, swmm_job
-from .varying import Varying, varying_losses
+from .varying import varying_losses
 
 ConduitLosses = dict[str, tuple[float, float]]
 """By conduit: the coefficients at its entry and its exit."""

@@ -4,20 +4,19 @@ from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ...hydraulics.access_holes import ENTRANCE, EXIT, Benching
+from ...hydraulics.access_holes import Benching
 from ...hydraulics.curves import RigCurves
 from ...hydraulics.friction import circle_area
-from ...hydraulics.manholes import PRESETS
 from ...hydraulics.notes import Notes, Text
+from .loss_methods.method import LossMethod
+from .loss_methods.registry import METHODS
 from .model import SwmmModel
 from .storage import plan_areas
 from .tracing import trace_mains
 
 Existing = Literal["keep", "replace", "add"]
-LossMethod = Literal["constant", "rig", "angle", "hec22"]
 _WIDEST = 3.0
 """The diameter (m) up to which a storage unit is a manhole, as some programs export them all."""
-_TYPICAL = {"rig": PRESETS["rig-mean"], "angle": PRESETS["hec22-straight"], "hec22": (EXIT, ENTRANCE)}
 
 
 @dataclass(frozen=True)
@@ -31,9 +30,13 @@ class ManholeLoss:
     existing: Existing = "keep"
     factor: float = 1.0
     """On coefficients that vary with the flow."""
-    method: LossMethod = "constant"
+    method: str = "constant"
     curves: RigCurves | None = field(default=None, repr=False)
     benching: Benching = "flat"
+
+    @property
+    def follows(self) -> LossMethod | None:
+        return METHODS.get(self.method)
 
     def varies(self, outlet: bool, theirs: float) -> bool:
         """At a conduit's end, to which the model gives the coefficient `theirs`."""
@@ -45,7 +48,7 @@ class ManholeLoss:
     def typical(self, outlet: bool, theirs: float = 0.0) -> float:
         """The coefficient of such an end; where it varies, one that stands in for it."""
         if (ours := (self.inlet, self.outlet)[outlet]) is None:
-            ours = self.factor * _TYPICAL[self.method][outlet]
+            ours = self.factor * METHODS[self.method].typical[outlet]
         return {"keep": theirs or ours, "replace": ours, "add": theirs + ours}[self.existing]
 
 

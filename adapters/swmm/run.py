@@ -19,10 +19,10 @@ from ..times import clock_seconds
 from .balance import Balance, Ledger
 from .engine import Value, library, opened
 from .files import WorkingCopy, working_copy
+from .loss_methods.records import Varying
 from .model import SwmmModel
 from .report import Report
 from .streets import gullies, under_inlets
-from .varying import Varying
 
 Quantity = Literal["depth", "head", "lateral_flow", "flow", "setting"]
 Probe = tuple[str, Quantity]

@@ -14,31 +14,16 @@ from numba.extending import overload
 
 from ...execution.kernel import is_ready, kernel
 from ...execution.native import calling
-from ...hydraulics import access_holes
-from ...hydraulics.constants import GRAVITY
 from ...hydraulics.curves import Floats
-from ...hydraulics.manholes import interior_angle
 from .engine import Value, library
-from .varying import AREA, END, HYDRAULIC_DEPTH, MANHOLE, NOT_SET, POINTS, TURN, Method, Varying
+from .loss_methods.records import END, MANHOLE, NOT_SET, Varying
+from .loss_methods.registry import coefficient
 
 _DEPTH, _LATERAL_FLOW, _FLOW = int(Value.NODE_DEPTH), int(Value.NODE_LATERAL_FLOW), int(Value.LINK_FLOW)
-_RIG, _ANGLE = int(Method.RIG), int(Method.ANGLE)
-_FREE_SURFACE, _PRESSURISED = 0.9, 1.1
-"""Depths, in pipe heights, between which the rig's two regimes are blended."""
 _TRICKLE = 1e-3
 """The Q* below which a conduit counts as dry."""
-_DROWNING = 0.1
-"""An inflow stops plunging over this many outflow diameters, so that the coefficients do not jump."""
 _LASTING = 60.0
 """The time (s) over which a flow is smoothed, so that a slosh does not pass for its peak."""
-_EXIT, _MOST_INTENSITY = access_holes.EXIT, access_holes.MOST_INTENSITY
-
-_interior_angle = kernel(interior_angle)
-_initial_energy = kernel(access_holes.initial_energy)
-_benching_coefficient = kernel(access_holes.benching_coefficient)
-_angle_coefficient = kernel(access_holes.angle_coefficient)
-_plunge_coefficient = kernel(access_holes.plunge_coefficient)
-_access_hole_energy = kernel(access_holes.access_hole_energy)
 
 
 class Updater:
@@ -79,19 +64,14 @@ def _update(
             if end.parameter == NOT_SET:
                 continue
             leaving = end.inflow < 0 or (end.inflow == 0 and end.at_start == 1)
-            if not math.isnan(end.constant):
-                k, outside = end.constant, False
-            elif manhole.method == _RIG:
-                k, outside = _from_rig(end, depth, curves, manhole.curves + 2 * leaving)
-            elif manhole.method == _ANGLE:
-                k, outside = _from_angle(manhole, ends, end, curves) if leaving else (0.0, False)
-            elif leaving:
-                lateral = _get_value(get, _LATERAL_FLOW, manhole.node) * abs(end.inward)
-                k, outside = _from_hec22(manhole, ends, end, depth, lateral, curves)
-            else:
-                k, outside = _EXIT * _drowned(depth - end.offset, end.height), False
             if math.isnan(end.constant):
+                lateral = 0.0
+                if leaving and manhole.reads_lateral:
+                    lateral = _get_value(get, _LATERAL_FLOW, manhole.node) * abs(end.inward)
+                k, outside = coefficient(manhole, ends, end, leaving, depth, lateral, curves)
                 k *= manhole.factor
+            else:
+                k, outside = end.constant, False
             if end.slot > 0:
                 k *= _dilution(end, depth, _get_value(get, _DEPTH, end.far_node) * metre)
             k += end.added_to
@@ -126,85 +106,6 @@ def _tally(end: Any, outside: bool, elapsed: float, filling: bool) -> None:
         flow = min(abs(end.inflow), abs(end.smoothed)) * (end.inflow * end.smoothed > 0)
         if flow > end.peak_flow and not (filling and end.inflow * end.inward < 0):
             end.peak_flow, end.k_at_peak, end.outside_at_peak = flow, end.k, outside
-
-
-@kernel
-def _from_rig(end: Any, depth: float, curves: Floats, free_surface: int) -> tuple[float, bool]:
-    """The coefficient, and whether the flow is outside the range that was measured."""
-    flow = abs(end.inflow) / end.unit_flow
-    full = ((depth - end.offset) / end.height - _FREE_SURFACE) / (_PRESSURISED - _FREE_SURFACE)
-    nearest = free_surface + (full > 0.5)
-    if 0 < full < 1:
-        k = _look_up(curves, free_surface, flow)
-        k += full * full * (3 - 2 * full) * (_look_up(curves, free_surface + 1, flow) - k)
-    else:
-        k = _look_up(curves, nearest, flow)
-    return k, flow < curves[nearest, 0] or flow > curves[nearest, 1]
-
-
-@kernel
-def _from_angle(manhole: Any, ends: Any, outflow: Any, curves: Floats) -> tuple[float, bool]:
-    """The mean coefficient of the inflows, weighted by their flow, and whether most turn more than the table goes."""
-    total, weighted, sharp = 0.0, 0.0, 0.0
-    for e in range(manhole.first, manhole.stop):
-        if ends[e].inflow > 0:
-            angle = _interior_angle(outflow.bearing, ends[e].bearing)
-            total += ends[e].inflow
-            weighted += ends[e].inflow * _look_up(curves, TURN, angle)
-            sharp += ends[e].inflow * (angle < 0.95 * curves[TURN, 0])
-    return (weighted / total if total > 0 else outflow.k_at_rest), sharp > total / 2
-
-
-@kernel
-def _from_hec22(
-    manhole: Any, ends: Any, outflow: Any, depth: float, lateral: float, curves: Floats
-) -> tuple[float, bool]:
-    """The access hole's loss as a coefficient on its outflow, and whether that is beyond the experiments."""
-    depth, diameter = max(depth - outflow.offset, 0.0), outflow.height
-    full_velocity = -outflow.inflow / (outflow.barrels * outflow.area)
-    velocity = full_velocity / _look_up(curves, AREA, depth / diameter)
-    velocity_head = velocity**2 / (2 * GRAVITY)
-    if velocity_head < 1e-9:
-        return access_holes.ENTRANCE, False
-    energy = depth + velocity_head
-    subcritical = velocity**2 < GRAVITY * diameter * _look_up(curves, HYDRAULIC_DEPTH, depth / diameter)
-    initial = _initial_energy(energy * subcritical, velocity_head * subcritical, full_velocity, diameter)
-    arriving, leaving, joined, turning = max(lateral, 0.0), 0.0, 0.0, 0.0
-    plunging = _plunge_coefficient(arriving, manhole.rim - outflow.offset, initial, diameter)
-    for e in range(manhole.first, manhole.stop):
-        flow, height = ends[e].inflow, ends[e].offset - outflow.offset
-        if flow > 0:
-            arriving += flow
-            plunging += _plunge_coefficient(flow, height, initial, diameter)
-            flow *= _drowned(initial - height, diameter)
-            joined += flow
-            turning += flow * _interior_angle(outflow.bearing, ends[e].bearing)
-        else:
-            leaving -= flow
-    through = max(arriving, leaving)  # the method is steady: no share may pass 1 while the manhole fills or spills
-    terms = plunging / through
-    if joined > 0:
-        terms += _angle_coefficient(joined / through, turning / joined)
-    if arriving > max(lateral, 0.0):
-        terms += _benching_coefficient(manhole.unsubmerged, manhole.submerged, initial, diameter)
-    loss = _access_hole_energy(initial, energy, terms) - energy
-    return loss / velocity_head, full_velocity**2 > _MOST_INTENSITY**2 * GRAVITY * diameter
-
-
-@kernel
-def _drowned(depth: float, diameter: float) -> float:
-    return min(max(depth / (_DROWNING * diameter), 0.0), 1.0)
-
-
-@kernel
-def _look_up(curves: Floats, row: int, x: float) -> float:
-    position = (x - curves[row, 0]) * curves[row, 2]
-    if not position > 0:
-        return curves[row, 3]
-    if position >= POINTS - 1:
-        return curves[row, POINTS + 2]
-    i = int(position)
-    return curves[row, i + 3] + (position - i) * (curves[row, i + 4] - curves[row, i + 3])
 
 
 def _get_value(address: int, code: int, index: int) -> float:

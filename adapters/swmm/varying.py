@@ -1,76 +1,29 @@
-"""Coefficients that follow the flow, as the arrays that the compiled update works on."""
+"""Lays out the coefficients that follow the flow, for the compiled update."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...hydraulics.access_holes import BENCHING
 from ...hydraulics.channels import Circle
 from ...hydraulics.constants import GRAVITY
-from ...hydraulics.curves import Curve, Floats, RigCurves
+from ...hydraulics.curves import Curve, RigCurves
 from ...hydraulics.manholes import BY_INTERIOR_ANGLE, interior_angle
 from .geometry import bearing, ground_scale
+from .loss_methods.records import END, ENTRY_LOSS, EXIT_LOSS, FIRST_RIG, MANHOLE, NOT_SET, POINTS, Varying
+from .loss_methods.registry import METHODS
 from .manholes import ManholeLoss
 from .model import SwmmLink, SwmmModel
 
-ENTRY_LOSS, EXIT_LOSS, NOT_SET = 4, 5, -1
-"""Parameters of `swmm_setLinkParam`."""
-POINTS = 361
-"""Of each curve, evenly spaced, after its lowest x, its highest x, and its points per unit of x."""
-TURN, AREA, HYDRAULIC_DEPTH, FIRST_RIG = range(4)
-"""Rows of the curves. Each rig has four: inlet and outlet, each with a free surface and then pressurised."""
 _FILLING = 900.0
-
-
-class Method(IntEnum):
-    RIG, ANGLE, HEC22, CONSTANT = range(4)
-
-
-def _record(integers: str, reals: str) -> np.dtype:
-    fields = [(name, np.int32) for name in integers.split()] + [(name, np.float64) for name in reals.split()]
-    return np.dtype((np.record, np.dtype(fields, align=True)))
-
-
-MANHOLE = _record("node method first stop curves", "rim factor unsubmerged submerged")
-"""Its ends are those from `first` to `stop`."""
-END = _record(
-    "link row far_node parameter at_start outside_at_peak",
-    "inward barrels offset far_offset height area slot unit_flow bearing k_at_rest added_to constant "
-    "inflow smoothed k peak_flow k_at_peak wet_time outside_time",
-)
-"""The end of a conduit at a manhole.
-
-`inward` turns the engine's flow into m³/s towards the manhole. `unit_flow` is that at which Q* is 1. `k_at_rest`
-is the angle method's coefficient while no pipe flows in. `added_to` is the model's own coefficient, where ours is added
-to it. `slot` is the section's width over its area, if a slot stands on it. `constant` is our coefficient where only the
-slot makes it vary, else NaN. The fields from `inflow` on change as the run goes.
-"""
-
-
-@dataclass(frozen=True)
-class Varying:
-    manholes: NDArray[np.void]
-    ends: NDArray[np.void]
-    curves: Floats
-    metre: float
-    """The engine's unit of length."""
-    counted_from: float
-    """As for SWMM's own peaks, the time (s) before the reporting period does not count."""
-    filled_by: float
-    """Until this time (s), a backward flow is a drowned outfall filling the empty pipes, and is no peak."""
-
-    @property
-    def set_ends(self) -> NDArray[np.void]:
-        return self.ends[self.ends["parameter"] != NOT_SET]
 
 
 def varying_losses(model: SwmmModel, manholes: Mapping[str, ManholeLoss]) -> Varying | None:
     """`None` if every coefficient is constant. Under SLOT none of ours is, as each makes up for the slot."""
-    scale = ground_scale(model) if any(loss.method in ("angle", "hec22") for loss in manholes.values()) else None
+    scale = (
+        ground_scale(model) if any(loss.follows and loss.follows.uses_angles for loss in manholes.values()) else None
+    )
     rigs: dict[RigCurves, int] = {}
     records, ends = [], []
     for name, loss in manholes.items():
@@ -79,9 +32,9 @@ def varying_losses(model: SwmmModel, manholes: Mapping[str, ManholeLoss]) -> Var
             node = model.nodes[name]
             row = FIRST_RIG + 4 * rigs.setdefault(loss.curves, len(rigs)) if loss.curves else 0
             span = (len(ends), len(ends) + len(own))
-            records.append(
-                (node.index, Method[loss.method.upper()], *span, row, node.depth, loss.factor, *BENCHING[loss.benching])
-            )
+            number = list(METHODS).index(loss.method) if loss.follows else -1
+            lateral = bool(loss.follows and loss.follows.uses_lateral_flow)
+            records.append((node.index, number, *span, row, lateral, node.depth, loss.factor, *BENCHING[loss.benching]))
             ends += own
     if not records:
         return None
@@ -103,7 +56,7 @@ def _ends_at(
 ) -> list[dict[str, float]]:
     conduits = [link for link in model.links_at[name] if link.is_closed_conduit and link.start != link.end]
     ends = [_end(model, link, link.start == name, loss, scale) for link in conduits]
-    if loss.method in ("rig", "constant"):  # each end stands alone
+    if not (loss.follows and loss.follows.uses_other_ends):
         return [end for end in ends if end["parameter"] != NOT_SET]
     arriving = [end for end in ends if not end["at_start"]]
     for end in ends:

@@ -1,24 +1,29 @@
 """The `[losses]` table."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ...adapters.swmm.manholes import Existing, LossMethod
+from ...adapters.swmm.loss_methods.registry import METHODS
+from ...adapters.swmm.manholes import Existing
 from ...hydraulics.access_holes import Benching
 from ...hydraulics.manholes import Preset
 from ..keys import Id, NonNegative, Positive, StudyTable, listed
 
 Coefficient = Annotated[NonNegative, Field(le=1000)]
-Rival = Literal["rig", "angle", "hec22", Preset]
+if TYPE_CHECKING:
+    MethodName = str
+    Rival = str
+else:
+    MethodName, Rival = Literal["constant", *METHODS], Literal[*METHODS, Preset]
 MOST_STORMS = 100
 
 
 class ManholeTable(StudyTable):
     """The loss at some manholes."""
 
-    method: LossMethod | None = None
+    method: MethodName | None = None
     """How the coefficients are found. Default: constant where a coefficient or a preset is given, else rig."""
     preset: Preset | None = None
     """Measured or published constant coefficients. Default: rig-mean."""

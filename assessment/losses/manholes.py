@@ -3,18 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ...adapters.assets import read_assets
 from ...adapters.names import folded
 from ...adapters.swmm.asset_join import JoinRule, join_assets, note_unmatched
+from ...adapters.swmm.loss_methods.registry import METHODS
 from ...adapters.swmm.manholes import ManholeLoss, find_manholes
 from ...adapters.swmm.model import SwmmModel
 from ...adapters.swmm.shafts import with_storage
 from ...calibration.rig_curves import bundled_curves
 from ...hydraulics.curves import RigCurves
 from ...hydraulics.errors import SettingError
-from ...hydraulics.manholes import PRESETS
+from ...hydraulics.manholes import PRESETS, Preset
 from ...hydraulics.notes import Notes, Text
 from ..ids import Ids
 from ..model import Model, Sources
@@ -54,8 +55,8 @@ def rival_losses(
     model: SwmmModel, manholes: Mapping[str, ManholeLoss], rival: Rival, notes: Notes
 ) -> dict[str, ManholeLoss]:
     """The same manholes, all by one method or preset."""
-    if rival not in ("rig", "angle", "hec22"):
-        return {name: ManholeLoss(*PRESETS[rival], loss.existing) for name, loss in manholes.items()}
+    if rival not in METHODS:
+        return {name: ManholeLoss(*PRESETS[cast(Preset, rival)], loss.existing) for name, loss in manholes.items()}
     curves = bundled_curves() if rival == "rig" else None
     losses = {
         name: replace(

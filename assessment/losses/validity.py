@@ -1,12 +1,13 @@
 """How far a flood assessment can be trusted, and whether a run that shows no flood could have shown one."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from ...adapters.swmm.balance import INFLOWS
 from ...adapters.swmm.geometry import bearing, ground_scale
+from ...adapters.swmm.loss_methods.method import LossMethod
 from ...adapters.swmm.manholes import ManholeLoss
 from ...adapters.swmm.model import SwmmLink, SwmmModel
 from ...hydraulics.notes import Notes, Text
@@ -111,11 +112,11 @@ def _over(flooding: Flooding, difference: np.ndarray, limit: float) -> list[str]
 
 
 def note_geometry(model: SwmmModel, losses: Mapping[str, ManholeLoss], notes: Notes) -> None:
-    def conduits(*methods: str) -> list[tuple[str, SwmmLink]]:
-        names = (name for name, loss in losses.items() if loss.method in methods)
+    def conduits(having: Callable[[LossMethod], bool]) -> list[tuple[str, SwmmLink]]:
+        names = (name for name, loss in losses.items() if loss.follows and having(loss.follows))
         return [(name, link) for name in names for link in model.links_at[name] if link.is_closed_conduit]
 
-    if turning := conduits("angle", "hec22"):
+    if turning := conduits(lambda method: method.uses_angles):
         scale = ground_scale(model)
         notes.assume(
             Text("The angles between conduits are taken from the model's map, which must be true to the ground.")
@@ -134,9 +135,9 @@ def note_geometry(model: SwmmModel, losses: Mapping[str, ManholeLoss], notes: No
                     nodes=fed,
                 )
             )
-    if conduits("hec22"):
+    if conduits(lambda method: method.name == "hec22"):
         notes.assume(Text("In the hec22 method, a manhole's own inflow falls into it from the rim."))
-    if odd := {link.id: 0 for _, link in conduits("rig", "hec22") if not link.is_round}:
+    if odd := {link.id: 0 for _, link in conduits(lambda method: method.takes_pipes_as_round) if not link.is_round}:
         notes.assume(
             Text(
                 "{conduits:Conduit|Conduits} {conduits} {conduits:is not round, and gets|are not round, and get} the "

@@ -105,7 +105,7 @@ def _cheapest(priced: pd.DataFrame) -> list[Finding]:
     if not holding.empty:
         second = Text(
             "{name} is the cheapest of those that hold, at {cost:number}.",
-            name=KINDS[holding["type"].title.iloc[0]],
+            name=KINDS[holding["type"].iloc[0]].title,
             cost=holding["cost"].iloc[0],
         )
         text = Text("{first} {second}", first=text, second=second)
