@@ -8,6 +8,7 @@ import pytest
 from models import epanet
 from places import SAMPLES
 
+from ariete.assessment.protection.section import _cheapest
 from ariete.plugin import run
 
 WORKS = ["air-vessel", "hybrid-vessel", "surge-tower", "one-way-tank", "air-valve", "flywheel"]
@@ -123,3 +124,9 @@ def test_a_device_that_cannot_do_it_alone_is_tried_with_air_valves(tmp_path):
     ]
     assert options["meets_limits"].tolist() == [True, False]
     assert options["air_valves"][0].startswith("P@900")
+
+
+def test_the_cheapest_option_that_holds_is_named_beside_a_cheaper_one_that_is_undecided():
+    priced = pd.DataFrame({"type": ["flywheel", "air-vessel"], "cost": [10, 20], "verdict": ["undecided", "holds"]})
+    (finding,) = _cheapest(priced)
+    assert str(finding.text).endswith("Air vessel is the cheapest of those that hold, at 20.")
