@@ -12,8 +12,9 @@ from ..stage import StageResult, in_folder
 from ..surge.keys import StudyWriter, SurgeTable
 from ..surge.simulation import SurgeAssessment
 from ..surge.verdict import Verdict
+from .findings import protection_findings
 from .keys import OptionTable, ProtectionTable
-from .section import protection_findings, protection_section
+from .section import protection_section
 from .sizing import Option, Request, size_protection
 from .tables import option_row
 

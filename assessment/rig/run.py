@@ -13,7 +13,8 @@ from ...calibration.rig_pipe import SMOOTH, pipe_resistance
 from ...hydraulics.curves import RigCurves
 from ...hydraulics.notes import Notes, Text
 from ..stage import StageResult
-from .section import rig_findings, rig_sections
+from .findings import rig_findings
+from .section import rig_sections
 from .tables import SERIES_COLUMNS, curve_table, point_row
 
 

@@ -1,6 +1,5 @@
 """The report of `ariete rig`."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
@@ -9,59 +8,11 @@ from ...calibration.rig import TransducerLine
 from ...calibration.rig_curves import RigTest
 from ...calibration.rig_forms import FittedCurve
 from ...hydraulics.notes import Text
-from ...report.blocks import Axis, Block, Chart, Column, Finding, Section, Table, Trace
+from ...report.blocks import Axis, Block, Chart, Column, Section, Table, Trace
 from ..columns import FLOW
+from .findings import WORDS, series_name
 
-_WORDS = {
-    "inlet": Text("Inlet"),
-    "outlet": Text("Outlet"),
-    "pressurised": Text("pressurised"),
-    "free-surface": Text("free surface"),
-    "": Text("steady"),
-    "rising": Text("rising limb"),
-    "falling": Text("falling limb"),
-    "upstream": Text("upstream"),
-    "downstream": Text("downstream"),
-    "constant": Text("constant"),
-    "linear": Text("linear"),
-    "logarithmic": Text("logarithmic"),
-    "inverse": Text("inverse"),
-    "inverse-square": Text("inverse square"),
-    "square": Text("square"),
-    "step": Text("smooth step"),
-}
 _STATE = [Column("reynolds", Text("Reynolds"), "number"), Column("froude", Text("Froude"), "number")]
-
-
-def rig_findings(curves: Mapping[RigTest, FittedCurve], pipe: pd.DataFrame) -> list[Finding]:
-    texts = []
-    for series, fit in curves.items():
-        values = {"name": _name(series), "first": fit.curve.y[0], "last": fit.curve.y[-1], "error": fit.error}
-        if math.isnan(fit.error):
-            texts.append(Text("{name}: K is {first:.2f}, from a single point.", **values))
-        else:
-            texts.append(
-                Text(
-                    "{name}: K goes from {first:.2f} to {last:.2f} as Q* goes from {low:.2f} to {high:.2f}. The best form is "
-                    "{form}, with a leave-one-out error of {error:.3f}.",
-                    low=fit.curve.x[0],
-                    high=fit.curve.x[-1],
-                    form=_WORDS[fit.form.name],
-                    **values,
-                )
-            )
-    for regime, rows in pipe.groupby("regime") if len(pipe) else ():
-        texts.append(
-            Text(
-                "Pipe, {regime}: the mean Darcy factor is {f:.4f}, against Colebrook's {colebrook:.4f}, "
-                "and Strickler's coefficient is {ks:.0f}.",
-                regime=_WORDS[str(regime)],
-                f=rows["darcy_f"].mean(),
-                colebrook=rows["f_colebrook"].mean(),
-                ks=rows["strickler_ks"].mean(),
-            )
-        )
-    return [Finding("note", text) for text in texts]
 
 
 def rig_sections(
@@ -74,13 +25,6 @@ def rig_sections(
         Text("Transducers"): _transducers(lines, tables["transducers"]) if lines else [],
     }
     return [Section(title, blocks) for title, blocks in parts.items() if blocks]
-
-
-def _name(series: RigTest) -> Text:
-    test, regime, limb = (_WORDS[word] for word in series)
-    if series[2]:
-        return Text("{test}, {regime}, {limb}", test=test, regime=regime, limb=limb)
-    return Text("{test}, {regime}", test=test, regime=regime)
 
 
 def _manhole(series: RigTest, tables: Mapping[str, pd.DataFrame]) -> list[Block]:
@@ -106,14 +50,14 @@ def _manhole(series: RigTest, tables: Mapping[str, pd.DataFrame]) -> list[Block]
     ]
     errors = [Column("form", Text("Form")), Column("loo_error", Text("Leave-one-out error"), "number")]
     return [
-        Chart(_name(series), Axis(Text("Q* = Q/√(g·D⁵)")), Axis(Text("K")), traces if len(forms) else traces[2:]),
+        Chart(series_name(series), Axis(Text("Q* = Q/√(g·D⁵)")), Axis(Text("K")), traces if len(forms) else traces[2:]),
         Table(Text("Measured points"), points.assign(flow=points["flow_l_s"] / 1e3), columns),
-        Table(Text("Forms tried"), forms.assign(form=forms["form"].map(_WORDS)).sort_values("loo_error"), errors),
+        Table(Text("Forms tried"), forms.assign(form=forms["form"].map(WORDS)).sort_values("loo_error"), errors),
     ]
 
 
 def _pipe(data: pd.DataFrame) -> list[Block]:
-    data = data.sort_values("reynolds").assign(flow=data["flow_l_s"] / 1e3, words=data["regime"].map(_WORDS))
+    data = data.sort_values("reynolds").assign(flow=data["flow_l_s"] / 1e3, words=data["regime"].map(WORDS))
     laws = {
         "f_colebrook": Text("Colebrook"),
         "f_karman_prandtl": Text("Kármán–Prandtl"),
@@ -125,7 +69,7 @@ def _pipe(data: pd.DataFrame) -> list[Block]:
         for i, (law, name) in enumerate(laws.items())
     ]
     for colour, (regime, rows) in zip(("black", "purple"), data.groupby("regime"), strict=False):
-        name = Text("Measured, {regime}", regime=_WORDS[str(regime)])
+        name = Text("Measured, {regime}", regime=WORDS[str(regime)])
         traces.append(Trace(name, rows["reynolds"], rows["darcy_f"], colour, "markers"))
     columns = [
         Column("words", Text("Regime")),
@@ -146,7 +90,7 @@ def _pipe(data: pd.DataFrame) -> list[Block]:
 def _transducers(lines: Sequence[TransducerLine], data: pd.DataFrame) -> list[Block]:
     traces = []
     for line in lines[:12]:
-        name = Text("Calibration {number}, {side}", number=line.calibration, side=_WORDS[line.side])
+        name = Text("Calibration {number}, {side}", number=line.calibration, side=WORDS[line.side])
         misses = [line(read) - true for read, true in zip(line.readings, line.references, strict=True)]
         traces.append(Trace(name, line.references, misses, style="markers"))
     columns = [
@@ -159,7 +103,7 @@ def _transducers(lines: Sequence[TransducerLine], data: pd.DataFrame) -> list[Bl
     return [
         Table(
             Text("True head = offset + slope × reading"),
-            data.assign(transducer=data["transducer"].map(_WORDS)),
+            data.assign(transducer=data["transducer"].map(WORDS)),
             columns,
         ),
         Chart(

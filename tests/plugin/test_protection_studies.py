@@ -8,7 +8,7 @@ import pytest
 from models import epanet
 from places import SAMPLES
 
-from ariete.assessment.protection.section import _cheapest
+from ariete.assessment.protection.findings import _cheapest
 from ariete.plugin import run
 
 WORKS = ["air-vessel", "hybrid-vessel", "surge-tower", "one-way-tank", "air-valve", "flywheel"]
