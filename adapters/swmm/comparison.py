@@ -9,7 +9,7 @@ from ...transient.comparison import Snapshot, Tolerance, compare
 from ...transient.network import Network
 from .duty import SUSTAINED
 from .model import SwmmModel
-from .pumps import PumpData
+from .pumps import PumpData, beyond_their_curves
 from .run import Quantity, SwmmRun
 from .tracing import TracedMain
 
@@ -79,8 +79,7 @@ def _reasons(
         n.id for n in nodes if levels[n.id] > n.invert + n.depth + n.surcharge_depth * (not model.ponds(n)) - 0.01
     ]:
         yield Text("SWMM lets water out at {nodes}, which the surge run takes as sealed.", nodes=spilling)
-    curved = (pump for pump in ours.pumps if pump.curve and pump.running)
-    if beyond := [pump.id for pump in curved if pump.flow > 1.01 * pumps[pump.id].most_flow * pump.speed]:
+    if beyond := beyond_their_curves(ours, pumps):
         yield Text("SWMM holds {pumps} at the last point of the curve, which the surge run extends.", pumps=beyond)
     limited = (link for link in main.pipes if link.flow_limit)
     if capped := [link.id for link in limited if abs(ours.link[link.id].flow) > 0.99 * link.flow_limit]:
@@ -101,5 +100,5 @@ def _reasons(
         yield Text(
             "SWMM's slot widens a pipe under pressure, which lowers its friction. The surge run has the real bore."
         )
-    if seeping := [link.id for link in main.pipes if (loss := model.conduit_entries(link)[2]) and loss.number(5)]:
+    if seeping := [link.id for link in main.pipes if model.seeps(link)]:
         yield Text("SWMM has seepage from {conduits}, which the surge run leaves out.", conduits=seeping)

@@ -99,6 +99,6 @@ def _is_headwall(model: SwmmModel, name: str) -> bool:
     closed = [link for link in conduits if link.is_closed_conduit]
     if len({link.start == name for link in closed}) > 1:
         return False
-    crown = max(link.offset_at(name) + link.height for link in closed)
+    crown = max(link.crown_at(name) for link in closed)
     channels = (link for link in conduits if not link.is_closed_conduit)
     return all(link.is_culvert for link in closed) or any(link.offset_at(name) < crown for link in channels)

@@ -86,6 +86,10 @@ class SwmmLink:
     def offset_at(self, node: str) -> float:
         return self.offsets[self.start != node]
 
+    def crown_at(self, node: str) -> float:
+        """Above that node's invert."""
+        return self.offset_at(node) + self.height
+
 
 @dataclass(frozen=True)
 class SwmmModel:
@@ -115,7 +119,7 @@ class SwmmModel:
 
     def crown(self, node: SwmmNode) -> float:
         """The depth above which it is surcharged."""
-        return max((link.offset_at(node.id) + link.height for link in self.links_at[node.id]), default=0.0)
+        return max((link.crown_at(node.id) for link in self.links_at[node.id]), default=0.0)
 
     @property
     def routing(self) -> str:
@@ -180,6 +184,10 @@ class SwmmModel:
     def conduit_entries(self, link: SwmmLink) -> list[Entry | None]:
         """Its lines in `[CONDUITS]`, `[XSECTIONS]` and `[LOSSES]`."""
         return [entries.get(folded(link.id)) for entries in self._conduit_sections]
+
+    def seeps(self, link: SwmmLink) -> bool:
+        loss = self.conduit_entries(link)[2]
+        return bool(loss and loss.number(5))
 
     @cached_property
     def _conduit_sections(self) -> list[dict[str, Entry]]:

@@ -4,7 +4,7 @@ from ...hydraulics.notes import Notes, Text
 from ...transient.network import NO_FLOW, Network
 from .duty import sustained
 from .model import SwmmModel
-from .pumps import PumpData
+from .pumps import PumpData, beyond_their_curves
 from .run import SwmmRun
 from .tracing import TracedMain
 
@@ -62,7 +62,7 @@ def warn_of_oddities(main: TracedMain, network: Network, pumps: dict[str, PumpDa
                 velocity=velocity,
             )
         )
-    if beyond := [p.id for p in network.pumps if p.curve and p.flow > 1.01 * pumps[p.id].most_flow * p.speed]:
+    if beyond := beyond_their_curves(network, pumps):
         notes.warn(
             Text(
                 "{pumps:Pump|Pumps} {pumps} {pumps:works|work} beyond the last point of the curve, which was extended.",
@@ -97,11 +97,11 @@ def note_stand_ins(
             "The maximum flow of {conduits} is left out: the pumps give a set flow, which is more.", conduits=unheld
         )
         notes.warn(text)
-    if seeping := [link.id for link in main.pipes if (loss := model.conduit_entries(link)[2]) and loss.number(5)]:
+    if seeping := [link.id for link in main.pipes if model.seeps(link)]:
         notes.assume(Text("Seepage from {conduits} is left out of the surge run.", conduits=seeping))
     ends = (model.nodes[name] for name in (*main.wells, *main.outlets))
     sealed = (node for node in ends if node.surcharge_depth and not model.ponds(node))
-    levels = {node: run.series[node.id, "head"] - node.invert for node in sealed if (node.id, "head") in run.series}
+    levels = {node: run.series[node.id, "head"] - node.invert for node in sealed}
     if closed := [n.id for n, depth in levels.items() if sustained(run.times, depth).max() > n.depth + _OVER_RIM]:
         text = Text(
             "The surge run ends at {nodes} as at an open water surface, but SWMM has {nodes:it|them} sealed and under "

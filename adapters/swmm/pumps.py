@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ...hydraulics.curves import HeadCurve
+from ...transient.network import Network
 from ..names import folded
 from .curves import SwmmCurve, read_curves
 from .model import SwmmModel
@@ -42,3 +43,8 @@ def _falling(flows: list[float], heads: list[float]) -> tuple[tuple[float, float
             points[flow] = head
     ordered = tuple(sorted(points.items()))
     return ordered if len(ordered) > 1 and ordered[0][1] > max(ordered[-1][1], 0) else ()
+
+
+def beyond_their_curves(network: Network, data: dict[str, PumpData]) -> list[str]:
+    """The pumps that work past the last point that the model gives."""
+    return [p.id for p in network.pumps if p.curve and p.flow > 1.01 * data[p.id].most_flow * p.speed]

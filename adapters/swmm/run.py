@@ -64,7 +64,7 @@ class Reported:
         for row, node in enumerate(nodes):
             closed = [link for link in model.links_at[node.id] if link.is_closed_conduit]
             if node.kind == "storage" and closed:
-                highest = max(closed, key=lambda link, at=node.id: link.offset_at(at) + link.height)
+                highest = max(closed, key=lambda link, at=node.id: link.crown_at(at))
                 crowns[row] = highest.index, (highest.start == node.id) != highest.reversed
         fed, rows = under_inlets(model), {node.id: row for row, node in enumerate(nodes)}
         return cls(

@@ -8,11 +8,13 @@ from .model import SwmmLink, SwmmModel
 
 def under_inlets(model: SwmmModel) -> set[str]:
     """The nodes that street inlets feed. What they spill goes back up to the street, and so stays in the model."""
+    if not (usage := model.file.by_id("INLET_USAGE")):
+        return set()
     links = {folded(name): link for name, link in model.links.items()}
     designs = defaultdict(set)
     for entry in model.file.entries("INLET"):
         designs[entry.word(0)].add(entry.word(1))
-    used = (e for e in model.file.by_id("INLET_USAGE").values() if _fits(links[e.word(0)], designs[e.word(1)]))
+    used = (e for e in usage.values() if _fits(links[e.word(0)], designs[e.word(1)]))
     fed = {entry.word(2) for entry in used}
     return {name for name in model.nodes if folded(name) in fed}
 
@@ -32,6 +34,6 @@ def gullies(model: SwmmModel) -> list[tuple[str, SwmmLink]]:
             pipes = [pipe for pipe in model.links_at[below] if pipe.is_closed_conduit]
             channels = [c for c in model.links_at[above] if c.kind == "conduit" and c.shape != "DUMMY"]
             if pipes and channels and not any(channel.is_closed_conduit for channel in channels):
-                crown = model.nodes[below].invert + max(pipe.offset_at(below) + pipe.height for pipe in pipes)
+                crown = model.nodes[below].invert + max(pipe.crown_at(below) for pipe in pipes)
                 found += [(below, link)] * (model.nodes[above].invert >= crown)
     return found
