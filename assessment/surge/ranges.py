@@ -8,8 +8,9 @@ import numpy as np
 
 from ...execution.jobs import Executor
 from ...hydraulics.curves import Floats
-from .assumed_inputs import AssumedInput, assumed_inputs
+from .assumed_inputs import assumed_inputs
 from .envelopes import at_stations
+from .input_range import AssumedInput
 from .reruns import Outcome, rerun, work_of
 from .simulation import Case, SurgeAssessment
 

@@ -11,9 +11,9 @@ from ...hydraulics.notes import Text
 from ...transient.caveats import Unfinished
 from ...transient.events import PumpStart
 from ...transient.network import Pump
-from .assumed_inputs import AssumedInput
 from .caveats import describe, undermining
 from .convergence import Convergence, compare, halved, is_cut_short, lengthened
+from .input_range import AssumedInput
 from .limits import TOLERANCE
 from .ranges import Ranges, try_ranges
 from .reruns import rerun
