@@ -43,6 +43,15 @@ _PACK, _MASK = _Vector("pack", _FLOATS), _Vector("mask", ir.VectorType(ir.IntTyp
 _WIDE = _Vector("wide pack", _DOUBLES)
 
 
+def aligned(values: np.ndarray) -> np.ndarray:
+    """A copy that starts on a cache line, so that no pack of it straddles two."""
+    room = np.empty(values.size + 16, values.dtype)
+    start = -room.ctypes.data % 64 // values.itemsize
+    copy = room[start : start + values.size].reshape(values.shape)
+    copy[...] = values
+    return copy
+
+
 def load(array: Any, at: int) -> Pack:
     return array[at : at + WIDTH].copy()
 

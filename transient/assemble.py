@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..execution.records import Records, records
+from ..execution.simd import aligned
 from ..hydraulics.curves import Floats, Ints
 from ..hydraulics.units import RPM
 from .air.assemble import assemble_air, plan_air, starting_heads
@@ -23,10 +24,10 @@ from .grid import Grid
 from .march import SLACK, Pipes, Recorder, State, windows
 from .network import Network
 from .newton import ANCHOR
-from .nodes import DEMAND, DRAWN, IMPEDANCE, MOST, ORIFICE, PIPE_END, STORAGE, Nodes
+from .nodes import DEMAND, DRAWN, IMPEDANCE, MOST, ORIFICE, PIPE_END, STORAGE, Nodes, order_ends
 from .resistance import drag
 from .scenario import Scenario
-from .sweep import MOST_DRAG, RUN
+from .sweep import MOST_DRAG, RUN, in_packs
 from .unsteady_friction import memory
 
 
@@ -127,7 +128,9 @@ def assemble(
             own.content = own.volume * (heads[node] - own.bias)
     fixed = np.array([*(node.holds_its_head for node in network.nodes), True])
     ends = np.array(branches.ends, dtype=np.int64).reshape(-1, 2)
-    planned = plan(heads, fixed, ends, branches.initial, branches.tables.packed())
+    first_point = np.full(len(heads), grid.points)
+    np.minimum.at(first_point, grid.ends[grid.elastic], grid.first[grid.elastic, None])
+    planned = plan(heads, fixed, ends, branches.initial, branches.tables.packed(), first_point)
     order = np.argsort(planned.number)
 
     wave = (np.array([pipe.flow for pipe in network.pipes]) * grid.impedance)[grid.pipe]
@@ -152,15 +155,13 @@ def assemble(
         stride=1,
     )
     nodes, void = _nodes(network, grid, branches, planned), np.zeros(len(steady))
-    in_forward = nodes.ends["slide"] > 0
-    at_ends = np.where(in_forward, nodes.ends["leaves"] + 1, nodes.ends["arrives"] + 1) - (SLACK + 1)
-    ends_by_point = {point: end for end, point in enumerate(at_ends.tolist())} if lines else {}
+    ends_by_point = {point: end for end, point in enumerate(nodes.ends["point"].tolist())} if lines else {}
     floor_of_air = pressures[1] + 0.02 if scenario.cavitation else -pressures[0]
     state = State(
         pipes=pipes,
         nodes=nodes,
         clusters=planned.clusters,
-        sites=Sites(_aligned(steady), _aligned(steady), floor, void, np.zeros(len(steady), LOG)),
+        sites=Sites(aligned(steady), aligned(steady), floor, void, np.zeros(len(steady), LOG)),
         memory=memory(network, grid, 0.5 * (forward - backward) if scenario.friction == "unsteady" else None),
         creep=creep(network, grid, head),
         gas=gas,
@@ -175,27 +176,18 @@ def _pipes(grid: Grid, resistance: Floats, head: Floats, wave: Floats, vapour: F
     per_reach = resistance / (
         np.maximum(grid.reaches, 1)[:, None] * grid.impedance[:, None] ** np.array([1, 1.5, 2, 2.5, 1])
     )
-    friction = _aligned(np.pad(per_reach[grid.pipe].T.astype(np.float32), ((0, 0), (0, -grid.points % 16))))
+    friction = per_reach[grid.pipe].astype(np.float32)
     alarm = (vapour + 1e-6 * np.abs(vapour)).astype(np.float32)  # rounding must not put it below the vapour head
     pipes = Pipes(
         np.zeros(2 * (SLACK + grid.points + 2)),
-        friction,
-        _aligned(alarm),
+        aligned(in_packs(friction)),
+        aligned(alarm),
         np.zeros(-(-grid.points // RUN), dtype=np.int64),
     )
-    leaving = wave * (1 - np.minimum(drag(friction[:, : grid.points].T, wave), MOST_DRAG))
+    leaving = wave * (1 - np.minimum(drag(friction, wave), MOST_DRAG))
     forward, backward = windows(pipes, 0)
     forward[:], backward[:] = head + leaving, head - leaving
     return pipes
-
-
-def _aligned(values: np.ndarray) -> np.ndarray:
-    """A copy that starts on a cache line, so that no vector of it straddles two."""
-    room = np.empty(values.size + 16, values.dtype)
-    start = -room.ctypes.data % 64 // values.itemsize
-    copy = room[start : start + values.size].reshape(values.shape)
-    copy[...] = values
-    return copy
 
 
 def _nodes(network: Network, grid: Grid, branches: Branches, planned: Partition) -> Nodes:
@@ -218,22 +210,14 @@ def _nodes(network: Network, grid: Grid, branches: Branches, planned: Partition)
     cavity[number[list(branches.cavities)]] = planned.branch_number[list(branches.cavities.values())]
 
     elastic = grid.elastic
-    first, last = grid.first[elastic], grid.first[elastic] + grid.reaches[elastic]
-    forward, backward = SLACK + 1, SLACK + grid.points + 3
-    ends = records(
-        PIPE_END,
-        arrives=np.concatenate([backward + first + 1, forward + last - 1]),
-        leaves=np.concatenate([forward + first - 1, backward + last + 1]),
-        slide=np.repeat([1, -1], len(first)),
-        node=number[grid.ends[elastic].T.ravel()],
-    )
-    ends = ends[by_node := np.argsort(ends["node"], kind="stable")]
-    ends["continues"] = np.diff(ends["node"], prepend=-1) == 0
+    points = np.concatenate([grid.first[elastic], grid.first[elastic] + grid.reaches[elastic]])
+    nodes = number[grid.ends[elastic].T.ravel()]
+    order, first_end = order_ends(nodes, int(planned.clusters.spans[0].node), count)
     return Nodes(
         values=values,
-        first_end=np.searchsorted(ends["node"], np.arange(count + 1)).astype(np.uint32),
-        ends=ends,
-        admittance=np.tile(1 / grid.impedance[elastic], 2)[by_node],
+        first_end=first_end,
+        ends=records(PIPE_END, point=points[order], node=nodes[order]),
+        admittance=np.tile(1 / grid.impedance[elastic], 2)[order],
         cavity=cavity,
         first_site=grid.points,
     )

@@ -99,9 +99,7 @@ def _with_friction(void: float, friction: Singles, point: int, wave: float, part
 
     The sweep gave both the friction of their mean, so they part a little faster. Uncounted, that would make water.
     """
-    c0, c1, c2, c3 = friction[0, point], friction[1, point], friction[2, point], friction[3, point]
-    faster = friction_of(wave + parting, c0, c1, c2, c3, friction[4, point])
-    slower = friction_of(wave - parting, c0, c1, c2, c3, friction[4, point])
+    faster, slower = friction_of(wave + parting, friction, point), friction_of(wave - parting, friction, point)
     return max(void + 0.25 * (faster - slower), 0.5 * void)
 
 

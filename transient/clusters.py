@@ -2,6 +2,8 @@
 
 import heapq
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -52,43 +54,41 @@ class Partition(NamedTuple):
     branch_number: Ints
 
 
-def plan(heads: Floats, fixed: NDArray[np.bool_], ends: Ints, branches: Sequence[Branch], tables: Floats) -> Partition:
-    """`ends` holds the two nodes of each branch, as positions in `heads`."""
-    is_fixed, pairs = fixed.tolist(), ends.tolist()
-    around: dict[int, set[int]] = {}
-    for a, b in pairs:
-        for node, other in ((a, b), (b, a)):
-            if not is_fixed[node]:
-                around.setdefault(node, set()).update(() if is_fixed[other] or other == node else (other,))
-    groups = components(list(around), [(node, other) for node in around for other in around[node]])
-    order = [node for node in range(len(heads)) if node not in around and not is_fixed[node]]
-    first_node, later = [], {}
-    for group in groups:
-        first_node.append(len(order))
-        eliminated = _eliminate(group, around)
-        order += eliminated
-        later |= eliminated
-    # Branches between two fixed heads share a last cluster, which has no nodes.
-    first_node += [len(order)] * 2
-    order += [node for node in range(len(heads)) if is_fixed[node]]
+class _Elimination(NamedTuple):
+    """What follows from the joins alone. Nodes are in their order in `Clusters`, but the plain junctions are unsorted."""
+
+    order: Ints
+    first_node: Ints
+    first_edge: Ints
+    neighbour: Ints
+    fill: Ints
+    first_pair: Ints
+    """By cluster."""
+    edges: Ints
+    """By branch."""
+
+
+def plan(
+    heads: Floats,
+    fixed: NDArray[np.bool_],
+    ends: Ints,
+    branches: Sequence[Branch],
+    tables: Floats,
+    place: Ints | None = None,
+) -> Partition:
+    """`ends` holds the two nodes of each branch, as positions in `heads`. Plain junctions are numbered by their `place`."""
+    order, first_node, first_edge, neighbour, fill, fills, edges = _elimination(fixed.tobytes(), ends.tobytes())
+    if place is not None:
+        plain, others = np.split(order, first_node[:1])
+        order = np.concatenate([plain[np.argsort(place[plain], kind="stable")], others])
     number = np.argsort(order)
-    numbers = number.tolist()
-
-    first_edge, edge, fill_before = [0], {}, [0]
-    reach = [sorted(numbers[other] for other in later.get(node, ())) for node in order]
-    for node, others in enumerate(reach):
-        edge |= {(node, other): len(edge) + i for i, other in enumerate(others)}
-        first_edge.append(len(edge))
-        fill_before.append(fill_before[-1] + len(others) * (len(others) - 1) // 2)
-    fill = [edge[a, b] for others in reach for i, a in enumerate(others) for b in others[i + 1 :]]
-
     start, end = number[ends].T
-    edges = np.array([edge.get((min(a, b), max(a, b)), -1) for a, b in number[ends].tolist()], dtype=np.int64)
     cluster = np.searchsorted(first_node[:-1], np.minimum(start, end), side="right") - 1
-    rank = 3 * cluster + [{Regulator: 0, NodeCavity: 2}.get(type(branch), 1) for branch in branches]
+    kinds = {Regulator: 0, NodeCavity: 2}
+    rank = 3 * cluster + [kinds.get(type(branch), 1) for branch in branches]
     ranked = np.argsort(rank, kind="stable")
     first, unregulated, cavity = np.searchsorted(rank[ranked], np.arange(3 * len(first_node))).reshape(-1, 3).T
-    fills, rows = np.array(fill_before)[first_node], pack([branches[i] for i in ranked])
+    rows = pack([branches[i] for i in ranked.tolist()])
     work = np.zeros((len(heads), CHANGE + 1), order="F")
     work[:, HEAD] = heads[order]
     clusters = Clusters(
@@ -98,13 +98,50 @@ def plan(heads: Floats, fixed: NDArray[np.bool_], ends: Ints, branches: Sequence
         tables=tables,
         joins=records(JOIN, start=start[ranked], end=end[ranked], edge=edges[ranked]),
         spans=records(SPAN, node=first_node, pair=fills, branch=first, unregulated=unregulated, cavity=cavity),
-        first_edge=np.array(first_edge, dtype=np.int64),
-        neighbour=np.array([other for _, other in edge], dtype=np.int64),
-        fill=np.array(fill, dtype=np.int64),
-        weight=np.zeros(len(edge)),
+        first_edge=first_edge,
+        neighbour=neighbour,
+        fill=fill,
+        weight=np.zeros(len(neighbour)),
         work=work,
     )
     return Partition(clusters, number, np.argsort(ranked))
+
+
+@lru_cache(maxsize=4)
+def _elimination(fixed: bytes, ends: bytes) -> _Elimination:
+    """Remembered, since the runs of a study mostly have the same joins."""
+    pairs, count = np.frombuffer(ends, np.int64).reshape(-1, 2), len(fixed)
+    around: dict[int, set[int]] = {}
+    for a, b in pairs.tolist():
+        for node, other in ((a, b), (b, a)):
+            if not fixed[node]:
+                around.setdefault(node, set()).update(() if fixed[other] or other == node else (other,))
+    groups = components(list(around), [(node, other) for node in around for other in around[node]])
+    order = [node for node in range(count) if node not in around and not fixed[node]]
+    first_node, later = [], {}
+    for group in groups:
+        first_node.append(len(order))
+        eliminated = _eliminate(group, around)
+        order += eliminated
+        later |= eliminated
+    # Branches between two fixed heads share a last cluster, which has no nodes.
+    first_node += [len(order)] * 2
+    order += [node for node in range(count) if fixed[node]]
+    number = np.argsort(order)
+
+    # An edge is known by its key: its first node times `count`, plus its second.
+    degree = np.array([len(later.get(node, ())) for node in order], dtype=np.int64)
+    owner = np.repeat(np.arange(count), degree)
+    keys = np.sort(owner * count + number[np.fromiter(chain.from_iterable(later.values()), np.int64)])
+    first_edge, neighbour = np.append(0, degree.cumsum()), keys % count
+    after = first_edge[owner + 1] - np.arange(len(keys)) - 1
+    first_pair = np.append(0, after.cumsum())
+    one = np.repeat(np.arange(len(keys)), after)
+    fill = keys.searchsorted(neighbour[one] * count + neighbour[np.arange(len(one)) - first_pair[one] + one + 1])
+    wanted = np.sort(number[pairs], axis=1) @ (count, 1)
+    edges = np.where(np.isin(wanted, keys), keys.searchsorted(wanted), -1)
+    fills = first_pair[first_edge[first_node]]
+    return _Elimination(np.array(order), np.array(first_node), first_edge, neighbour, fill, fills, edges)
 
 
 def _eliminate(group: list[int], around: dict[int, set[int]]) -> dict[int, set[int]]:
@@ -117,6 +154,7 @@ def _eliminate(group: list[int], around: dict[int, set[int]]) -> dict[int, set[i
             continue
         done[node] = around[node]
         for other in done[node]:
-            around[other] = (around[other] | done[node]) - {node, other}
+            around[other] |= done[node]
+            around[other] -= {node, other}
             heapq.heappush(waiting, (len(around[other]), other))
     return done

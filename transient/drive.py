@@ -10,15 +10,16 @@ import numpy as np
 from ..execution import progress
 from ..execution.lanes import Pacer, most_lanes, run_lanes
 from ..execution.records import records
+from ..execution.simd import aligned
 from ..hydraulics.curves import Floats, Ints
 from ..hydraulics.errors import SimulationError
 from .air.readings import air_spans
 from .assemble import Model
 from .clusters import HEAD
 from .march import FAILED_BRANCH, FAILED_STEP, SLACK, Recorder, State, advance, announce, windows
-from .nodes import SHARE
+from .nodes import BATCH, SHARE
 from .size import check_size
-from .sweep import BLOCK
+from .sweep import BLOCK, STAGE
 
 MOST_SERIES_VALUES = 1_200_000
 """Beyond this, flows, speeds and levels are kept only every few steps, so that memory does not grow with time."""
@@ -131,9 +132,14 @@ def _burst(model: Model, state: State, done: int, steps: int, lanes: int) -> Non
         clusters = np.append(np.searchsorted(spans["branch"], cuts[:-1] * spans[last].branch), last)
         # Lanes start on a block, so that each point meets the same instructions however many lanes there are.
         first_points = np.minimum(np.ceil(cuts * points / BLOCK) * BLOCK, points)
-        shares = records(SHARE, junction=(cuts * junctions).round(), cluster=clusters, point=first_points)
+        first_junctions = np.minimum(np.ceil(cuts * junctions / BATCH) * BATCH, junctions)
+        shares = records(SHARE, junction=first_junctions, cluster=clusters, point=first_points)
     air = state.air if len(state.air.lines) else None
-    signals = run_lanes(lambda lane, signals: advance(state, air, done, steps, shares, lane, signals), lanes)
+
+    def work(lane: int, signals: Ints) -> None:
+        advance(state, air, done, steps, shares, lane, aligned(np.zeros(STAGE, np.float32)), signals)
+
+    signals = run_lanes(work, lanes)
     branch, step = signals[FAILED_BRANCH], signals[FAILED_STEP]
     if step:
         name = model.branches.names[int(np.flatnonzero(model.branch_number == branch)[0])]

@@ -16,7 +16,7 @@ from .creep import Creep, stretch
 from .free_gas import FreeGas
 from .newton import SOLVED
 from .nodes import Nodes, step_nodes
-from .sweep import BLOCK, Singles, sweep
+from .sweep import BLOCK, COEFFICIENTS, Singles, sweep
 from .unsteady_friction import resist
 
 SLACK = 4096
@@ -30,7 +30,7 @@ class Pipes(NamedTuple):
     wave: Floats
     """Slack, the forward window, two spare places, the backward window, slack."""
     friction: Singles
-    """The coefficients of `resistance` by point, for one reach and for the flow as B·Q."""
+    """The coefficients of `resistance` in packs, for one reach and for the flow as B·Q."""
     alarm: Singles
     open_runs: Ints
     """For each run of points, a bit for each that has a cavity."""
@@ -73,7 +73,9 @@ _windows = inline_kernel(windows)
 
 
 @kernel
-def advance(state: State, air: Air | None, done: int, steps: int, shares: Records, lane: int, signals: Ints) -> None:
+def advance(
+    state: State, air: Air | None, done: int, steps: int, shares: Records, lane: int, notes: Singles, signals: Ints
+) -> None:
     """Take up to SLACK steps after step `done`; with `done` −1, only prepare the first.
 
     Each lane is a thread. `shares` has an entry for each, and one more. `air` is `None` if the state has no main that
@@ -84,13 +86,13 @@ def advance(state: State, air: Air | None, done: int, steps: int, shares: Record
     for shift in range(steps):
         step = done + shift + 1
         time = step * dt
-        failed = step_nodes(nodes, clusters, sites, pipes.wave, shift, shares[lane : lane + 2], time, dt)
+        forward, backward = _windows(pipes, shift + 1)
+        failed = step_nodes(nodes, clusters, sites, (forward, backward), shares[lane : lane + 2], time, dt)
         if failed != SOLVED and signals[FAILED_STEP] == 0:
             signals[FAILED_BRANCH], signals[FAILED_STEP] = failed, step
         meet(signals, lane, lanes)
         if signals[FAILED_STEP]:
             return
-        forward, backward = _windows(pipes, shift + 1)
         if air is not None:
             if lane == 0:
                 step_air(air, forward, backward, time, dt)
@@ -102,9 +104,8 @@ def advance(state: State, air: Air | None, done: int, steps: int, shares: Record
         for a in range(shares[lane].point, shares[lane + 1].point, BLOCK):
             b = min(a + BLOCK, shares[lane + 1].point)
             ahead, behind, alarm = forward[a:b], backward[a:b], pipes.alarm[a:b]
-            c0, c1, c2, c3 = friction[0, a:b], friction[1, a:b], friction[2, a:b], friction[3, a:b]
             highest, lowest = sites.highest[a:b], sites.lowest[a:b]
-            ringing = sweep(ahead, behind, c0, c1, c2, c3, friction[4, a:b], alarm, highest, lowest)
+            ringing = sweep(ahead, behind, friction[COEFFICIENTS * a :], alarm, highest, lowest, notes)
             if ringing:
                 signals[CAVITY_STEP] = step
                 treat(sites, state.gas, ahead, behind, friction, alarm, pipes.open_runs, ringing, a, time)

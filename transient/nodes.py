@@ -18,9 +18,12 @@ DEMAND, ORIFICE, DATUM, MOST, IMPEDANCE, STORAGE, DRAWN = range(7)
 one step takes into rigid pipes. DRAWN sums, over the steps, the flow that leaves the pipes at a plain junction or
 a fixed head."""
 _ATTEMPTS, _WITHIN = 12, 1e-5
-PIPE_END = record_type({np.int32: "arrives leaves slide node continues"})
-"""Where a pipe's end finds its incoming characteristic and puts its answer, which way the former slides, its node,
-and whether the end before it has that node too."""
+PIPE_END = record_type({np.uint32: "point node"})
+"""Unsigned indices spare the test for negative ones."""
+Windows = tuple[Floats, Floats]
+"""By point, the forward and the backward characteristic that come to it in this step."""
+BATCH = 128
+"""Plain junctions treated together, so that they answer their pipes while those are still in the fastest cache."""
 SHARE = record_type({np.int64: "junction cluster point"})
 """The first of each that a lane works on."""
 
@@ -30,6 +33,7 @@ class Nodes(NamedTuple):
 
     values: Floats
     first_end: NDArray[np.uint32]
+    """For pipes that start at a node, and for those that end there. Of the plain junctions, only a batch's first has one."""
     ends: Records
     admittance: Floats
     """1/B, by pipe end."""
@@ -38,48 +42,64 @@ class Nodes(NamedTuple):
     first_site: int
 
 
+def order_ends(nodes: Ints, junctions: int, count: int) -> tuple[Ints, NDArray[np.uint32]]:
+    """The order for `Nodes.ends`, and `first_end`, from the nodes at which the pipes start and then those where they end.
+
+    In a batch, each junction's first pipe comes before any second, so that no sum waits for the one just before it.
+    """
+    side = np.arange(len(nodes)) >= len(nodes) // 2
+    by_node = np.argsort(key := side * count + nodes, kind="stable")
+    rank = np.argsort(by_node) - key[by_node].searchsorted(key)
+    order = np.lexsort((nodes, rank, np.where(nodes < junctions, key - nodes % BATCH, key)))
+    first_end = key[by_node].searchsorted(np.arange(count + 1) + np.array([[0], [count]]))
+    return order, first_end.astype(np.uint32)
+
+
 @inline_kernel
 def step_nodes(
-    nodes: Nodes, clusters: Clusters, sites: Sites, wave: Floats, shift: int, share: Records, time: float, dt: float
+    nodes: Nodes, clusters: Clusters, sites: Sites, windows: Windows, share: Records, time: float, dt: float
 ) -> int:
     """For one lane's `share`: its own, and the next lane's."""
     spans, work, own, next_lane = clusters.spans, clusters.work, share[0], share[1]
     # The last lane's clusters run on into the fixed heads.
     first, stop = spans[own.cluster].node, spans[next_lane.cluster].node
     last = len(work) if next_lane.cluster == len(spans) - 1 and own.cluster < next_lane.cluster else stop
-    _gather(nodes, work, wave, shift, own.junction, next_lane.junction)
-    _gather(nodes, work, wave, shift, first, last)
+    _gather(nodes, work, windows, first, last)
     failed = _step_clusters(nodes, clusters, sites, own.cluster, next_lane.cluster, time, dt)
     if time > 0:
-        _step_junctions(nodes, work, sites, own.junction, next_lane.junction, time)
         for node in range(stop, last):
             nodes.values[node, DRAWN] += work[node, SUPPLY] - work[node, HEAD] / nodes.values[node, IMPEDANCE]
-        _answer(nodes, work, wave, shift, own.junction, next_lane.junction)
-        _answer(nodes, work, wave, shift, first, last)
+        _answer(nodes, work, windows, first, last)
+        for first in range(own.junction, next_lane.junction, BATCH):
+            stop = min(first + BATCH, next_lane.junction)
+            _gather(nodes, work, windows, first, stop)
+            _step_junctions(nodes, work, sites, first, stop, time)
+            _answer(nodes, work, windows, first, stop)
     return failed
 
 
 # These two run over pipe ends, not nodes: loops of two or three turns would cost more in wrong guesses of their
-# length than in work. Unsigned indices spare the test for negative ones.
+# length than in work.
 @inline_kernel
-def _gather(nodes: Nodes, work: Floats, wave: Floats, shift: int, first: int, stop: int) -> None:
+def _gather(nodes: Nodes, work: Floats, windows: Windows, first: int, stop: int) -> None:
     """The flow that the pipes would bring to each node if its head were zero."""
-    ends, total = nodes.ends, 0.0
+    ends, supply = nodes.ends, work[:, SUPPLY]
     for node in range(np.uint64(first), np.uint64(stop)):
-        work[node, SUPPLY] = 0.0
-    for end in range(np.uint64(nodes.first_end[first]), np.uint64(nodes.first_end[stop])):
-        arriving = wave[np.uint64(ends[end].arrives + ends[end].slide * shift)]
-        total = total * ends[end].continues + nodes.admittance[end] * arriving
-        work[np.uint32(ends[end].node), SUPPLY] = total
+        supply[node] = 0.0
+    for side in range(2):
+        arriving = windows[1 - side]
+        for end in range(np.uint64(nodes.first_end[side, first]), np.uint64(nodes.first_end[side, stop])):
+            supply[ends[end].node] += nodes.admittance[end] * arriving[ends[end].point]
 
 
 @inline_kernel
-def _answer(nodes: Nodes, work: Floats, wave: Floats, shift: int, first: int, stop: int) -> None:
-    ends = nodes.ends
-    for end in range(np.uint64(nodes.first_end[first]), np.uint64(nodes.first_end[stop])):
-        slide = ends[end].slide * shift
-        arriving = wave[np.uint64(ends[end].arrives + slide)]
-        wave[np.uint64(ends[end].leaves - slide)] = 2 * work[np.uint32(ends[end].node), HEAD] - arriving
+def _answer(nodes: Nodes, work: Floats, windows: Windows, first: int, stop: int) -> None:
+    ends, heads = nodes.ends, work[:, HEAD]
+    for side in range(2):
+        arriving, leaving = windows[1 - side], windows[side]
+        for end in range(np.uint64(nodes.first_end[side, first]), np.uint64(nodes.first_end[side, stop])):
+            point = ends[end].point
+            leaving[point] = 2 * heads[ends[end].node] - arriving[point]
 
 
 @inline_kernel
