@@ -128,7 +128,11 @@ class InpFile:
         return {entry.word(0): entry for entry in self.entries(section)}
 
     def option(self, name: str, default: str = "") -> str:
-        return next((e.word(1) for e in reversed(self.entries("OPTION")) if e.word(0).startswith(name)), default)
+        return next((value for key, value in reversed(self._options) if key.startswith(name)), default)
+
+    @cached_property
+    def _options(self) -> list[tuple[str, str]]:
+        return [(entry.word(0), entry.word(1)) for entry in self.entries("OPTION")]
 
     def with_tokens(self, changes: Mapping[int, Mapping[int, str]]) -> Self:
         """Replace tokens, given by line and then by position. The position after the last adds one."""

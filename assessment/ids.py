@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 from ..adapters.inp import InpFile
@@ -64,4 +65,10 @@ def _merge(tables: list[T]) -> T:
             for other in table.overrides.get(key, ()):
                 values.pop(other, None)
         values |= {key: getattr(table, key) for key in table.model_fields_set}
-    return type(tables[0]).model_construct(**values)
+    return _blank(type(tables[0])).model_copy(update=values)
+
+
+@cache
+def _blank(table: type[T]) -> T:
+    """To copy one is a hundred times as fast as to construct it."""
+    return table.model_construct()

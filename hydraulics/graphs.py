@@ -1,5 +1,6 @@
-"""Walks of a network whose nodes have names, by scipy."""
+"""Walks of a network whose nodes have names."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
@@ -39,6 +40,24 @@ def shortest_paths(sources: Iterable[N], edges: Iterable[tuple[N, N, float]]) ->
         {node: own for node, own in zip(nodes, distance, strict=True) if own < np.inf},
         {node: nodes[own] for node, own in zip(nodes, previous, strict=True) if own >= 0},
     )
+
+
+def reached(sources: Iterable[N], edges: Iterable[tuple[N, N]]) -> set[N]:
+    """Along edges that go one way. This walk is over before scipy's would have its matrix.
+
+    >>> sorted(reached("a", [("a", "b"), ("b", "c"), ("d", "a")]))
+    ['a', 'b', 'c']
+    """
+    onward: dict[N, list[N]] = defaultdict(list)
+    for start, end in edges:
+        onward[start].append(end)
+    waiting = list(found := set(sources))
+    while waiting:
+        for node in onward[waiting.pop()]:
+            if node not in found:
+                found.add(node)
+                waiting.append(node)
+    return found
 
 
 def components(nodes: Sequence[N], pairs: Iterable[tuple[N, N]]) -> list[list[N]]:

@@ -12,7 +12,7 @@ from .closures import closures
 from .device import DeviceOutcome, PumpDevice
 from .drive import History, extremes
 from .events import Site
-from .result import Cavity, Envelope, GridFacts, SurgeResult
+from .result import Cavity, Envelope, GridFacts, Progress, SurgeResult
 from .scenario import Scenario
 from .stations import Stations
 from .timing import travel_time_change
@@ -31,6 +31,20 @@ def animated_sites(stations: Stations, pipes: tuple[str, ...]) -> Ints:
     return np.unique(stations.sites[rows])
 
 
+def progress_of(model: Model, stations: Stations, scenario: Scenario, vapour_pressure: float) -> Progress:
+    at_sites = iter(device.outcome(model.branch(branch)) for device, branch in model.branches.devices)
+    devices = tuple(DeviceOutcome(d) if isinstance(d, PumpDevice) else next(at_sites) for d in scenario.devices)
+    envelope = Envelope(
+        stations.pipes,
+        stations.first,
+        stations.chainage,
+        stations.elevation,
+        *(stations.read(heads) for heads in (model.steady_head, *extremes(model.state))),
+        specific_gravity=model.network.specific_gravity,
+    )
+    return Progress(envelope, devices, vapour_pressure)
+
+
 def collect(
     model: Model,
     stations: Stations,
@@ -45,22 +59,14 @@ def collect(
 ) -> SurgeResult:
     highest, lowest = extremes(model.state)
     steady = model.steady_head
-    at_sites = iter(device.outcome(model.branch(branch)) for device, branch in model.branches.devices)
-    devices = [DeviceOutcome(d) if isinstance(d, PumpDevice) else next(at_sites) for d in scenario.devices]
+    envelope, devices, _ = progress_of(model, stations, scenario, vapour_pressure)
     recorder, times = history.recorder, np.arange(history.steps + 1, dtype=np.float64) * model.state.dt
     thinned = [SeriesThinned(times[recorder.stride])] if recorder.stride > 1 else []
     node_sites = model.grid.points + model.number[:-1]
     by_node = np.column_stack([steady, highest, lowest])[node_sites].tolist()
     entered, moved = exchanged_volumes(model, history.steps)
     return SurgeResult(
-        envelope=Envelope(
-            stations.pipes,
-            stations.first,
-            stations.chainage,
-            stations.elevation,
-            *(stations.read(heads) for heads in (steady, highest, lowest)),
-            specific_gravity=model.network.specific_gravity,
-        ),
+        envelope=envelope,
         times=times,
         heads=dict(zip(scenario.record, recorder.heads.T, strict=True)),
         series_times=times[:: recorder.stride],
@@ -71,7 +77,7 @@ def collect(
         dry_frames=_dry_frames(model, stations, history, scenario),
         fillings=fillings(model),
         cavities=_cavities(model),
-        devices=tuple(devices),
+        devices=devices,
         vapour_pressure=vapour_pressure,
         grid=_grid_facts(model, history, scenario),
         volume_error=stored_volume(model) - stored_before - entered,

@@ -77,7 +77,7 @@ def run_for(watch: Watch, duration: float) -> list[Unfinished]:
 
 
 def run_until_quiet(
-    watch: Watch, scenario: Scenario, first: float, least: float, enough: Callable[[list[Unfinished]], bool]
+    watch: Watch, scenario: Scenario, first: float, least: float, enough: Callable[[], bool]
 ) -> list[Unfinished]:
     """For the `first` estimate, and then while anything is going on and that is not `enough`. Returns what still is."""
     origin, due, longest = last_event(scenario), first, _longest(watch, scenario)
@@ -101,7 +101,7 @@ def run_until_quiet(
             unfinished = [u for u in unfinished if u.what != "swing"]
         drifts = late and all(u.what in ("extremes", "vapour") for u in unfinished)
         # Nothing that follows a pocket beyond the method's range is real.
-        if ((not unfinished or drifts) and time >= least) or watch.is_out_of_range() or enough(unfinished):
+        if ((not unfinished or drifts) and time >= least) or watch.is_out_of_range() or enough():
             break
     return unfinished
 

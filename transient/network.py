@@ -8,18 +8,19 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, TypeVar
 
 from ..hydraulics.constants import WATER_VISCOSITY
 from ..hydraulics.curves import Curve, HeadCurve, Point
 from ..hydraulics.friction import Law, circle_area
-from ..hydraulics.graphs import shortest_paths
+from ..hydraulics.graphs import reached
 from ..hydraulics.suter import SuterTable
 from ..hydraulics.valves import KvTable, ValveType
 from ..hydraulics.walls import Wall
 
 NO_FLOW = 1e-8
 """A flow (m³/s) that is rounding noise."""
+Element = TypeVar("Element", bound="Node | Link | Outflow")
 LEAST_PRESSURE = 0.01
 """Below this steady pressure (m) a hole cannot be scaled by it."""
 
@@ -324,11 +325,9 @@ class Network:
         return self.fed_from([node.id for node in self.nodes if node.fixed])
 
     def fed_from(self, sources: list[str]) -> set[str]:
-        edges = []
-        for link in self.links:
-            forwards, backwards = self.ways(link)
-            edges += [(link.start, link.end, 1.0)] * forwards + [(link.end, link.start, 1.0)] * backwards
-        return set(shortest_paths(sources, edges).distance)
+        ways = [(link, self.ways(link)) for link in self.links]
+        forwards = [(link.start, link.end) for link, (passes, _) in ways if passes]
+        return reached(sources, forwards + [(link.end, link.start) for link, (_, passes) in ways if passes])
 
     def at_levels(self, heads: Mapping[str, float]) -> "Network":
         """With these free surfaces moved, out of balance. A pipe that was guessed to reach one stays under water."""
@@ -362,10 +361,23 @@ class Network:
         else:
             assert isinstance(link, Pipe | Valve)
             passes, one_way = not link.closed, link.check_valve if isinstance(link, Pipe) else link.one_way
+        if not (start.tank or end.tank):
+            return passes, passes and not one_way
         return (
             passes and not (start.is_empty or end.is_full),
             passes and not (one_way or end.is_empty or start.is_full),
         )
+
+
+def altered(element: Element, **changes: object) -> Element:
+    """As `dataclasses.replace`, in a tenth of the time, for what is done to every element in every run.
+
+    >>> altered(Node("a", 0.0, 1.0), head=2.0) == Node("a", 0.0, 2.0)
+    True
+    """
+    new = object.__new__(type(element))
+    vars(new).update(vars(element), **changes)
+    return new
 
 
 def is_open(link: Link) -> bool:

@@ -1,10 +1,9 @@
 """The laws that demands, emitters and leaks follow in a run, and which of them an event takes over."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from .events import DemandChange
-from .network import LEAST_PRESSURE, Node, Outflow
+from .network import LEAST_PRESSURE, Node, Outflow, altered
 
 _GROWS_FREELY_FROM, _DRIES_AT_ZERO_FROM, _FIXED_BELOW = 2.0, 0.05, 1e-4  # m
 
@@ -19,7 +18,7 @@ def in_a_run(node: Node, capped: bool) -> list[Outflow]:
         if outflow.span is not None or outflow.flow <= 0 or not outflow.exponent:
             found.append(outflow)
         elif not outflow.is_demand:
-            found.append(replace(outflow, span=pressure) if pressure > LEAST_PRESSURE else outflow)
+            found.append(altered(outflow, span=pressure) if pressure > LEAST_PRESSURE else outflow)
         else:
             found += _demand(outflow, pressure, capped) if pressure > _FIXED_BELOW else [outflow]
     return [outflow for outflow in found if abs(outflow.flow) > 1e-12]
@@ -30,7 +29,7 @@ def _demand(steady: Outflow, pressure: float, capped: bool) -> list[Outflow]:
     span = max(pressure, _DRIES_AT_ZERO_FROM**3 / pressure**2)
     growing = 0.0 if capped else min(pressure / _GROWS_FREELY_FROM, 1.0) ** 2
     return [
-        replace(steady, flow=share * steady.flow, span=span, datum=pressure - span, capped=is_capped)
+        altered(steady, flow=share * steady.flow, span=span, datum=pressure - span, capped=is_capped)
         for share, is_capped in ((growing, False), (1 - growing, True))
     ]
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,6 +92,14 @@ class GridFacts:
     """By elastic pipe: the relative change of wave speed that its rounded travel time amounts to."""
     loose_share: float
     """Of the length, where that change is beyond the tolerance."""
+
+
+class Progress(NamedTuple):
+    """As much of a result as its limits need, while the run goes on."""
+
+    envelope: Envelope
+    devices: tuple[DeviceOutcome, ...]
+    vapour_pressure: float
 
 
 @dataclass(frozen=True)

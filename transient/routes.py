@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from ..hydraulics.graphs import components, shortest_paths
+from ..hydraulics.graphs import components, reached, shortest_paths
 from .network import NO_FLOW, Link, Network, Pipe, Valve, is_open, other_end
 
 
@@ -74,9 +74,8 @@ def arrival_times(network: Network, sources: Iterable[str]) -> dict[str, float]:
 
 def reachable(network: Network, sources: Iterable[str], passes: Callable[[Link, bool], bool]) -> set[str]:
     """The nodes that can be reached from `sources`, by links that pass forwards or backwards."""
-    forwards = [(link.start, link.end, 1.0) for link in network.links if passes(link, True)]
-    backwards = [(link.end, link.start, 1.0) for link in network.links if passes(link, False)]
-    return set(shortest_paths(sources, forwards + backwards).distance)
+    forwards = [(link.start, link.end) for link in network.links if passes(link, True)]
+    return reached(sources, forwards + [(link.end, link.start) for link in network.links if passes(link, False)])
 
 
 def parts(network: Network, passes: Callable[[Link], bool] = is_open) -> list[list[str]]:

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
+from ..hydraulics.curves import Floats
 from ..hydraulics.water import atmospheric_head, vapour_head
 from .adjustments import Adjustment, HeadsMoved, ValvesOverrun
 from .air.readings import air_at_start
 from .assemble import Model, assemble
 from .branches import list_branches
-from .caveats import Unfinished
-from .collect import animated_sites, collect
+from .collect import animated_sites, collect, progress_of
 from .drive import Run
 from .duration import first_estimate, run_for, run_until_quiet, slow_swing
 from .events import Site
@@ -17,7 +18,7 @@ from .grid import discretise
 from .layout import lay_out
 from .network import Network
 from .resistance import fit_resistance
-from .result import SurgeResult
+from .result import Progress, SurgeResult
 from .scenario import Scenario
 from .starting import with_valves_taken_over
 from .stations import place_stations
@@ -52,12 +53,7 @@ def prepare(given: Network, scenario: Scenario, *, settled: bool = False) -> Pre
     adjustments: list[Adjustment] = []
     layout = lay_out(given, scenario, adjustments)
     laid_out, scenario, node_at = layout.network, layout.scenario, layout.node_at
-    resistance = fit_resistance(laid_out, scenario.friction == "steady")
-    # A pump's table is centred on its duty, and the run must use the very table that the steady state did.
-    pumps = tuple(replace(pump, rated_flow=pump.duty_flow) for pump in laid_out.pumps)
-    network = replace(laid_out, pumps=pumps)
-    network = network if settled else settle(network, resistance)
-    refuse_unbounded(network)
+    network, resistance = _at_rest(laid_out, scenario.friction == "steady", settled)
     _report_steady_state(given, laid_out, network, adjustments)
     network = with_valves_taken_over(network, scenario.events, adjustments)
 
@@ -74,25 +70,50 @@ def prepare(given: Network, scenario: Scenario, *, settled: bool = False) -> Pre
     return Prepared(model, scenario, node_at, first, least, vapour_pressure, adjustments, layout.summits)
 
 
-def simulate(network: Network, scenario: Scenario, enough: Callable[[SurgeResult], bool] | None = None) -> SurgeResult:
-    """A run with no duration goes on while anything does, unless its result so far is `enough`."""
+@lru_cache(maxsize=2)
+def _at_rest(network: Network, constant_factor: bool, settled: bool) -> tuple[Network, Floats]:
+    """With its resistance. Remembered, since the trials of a size or an event all start alike."""
+    resistance = fit_resistance(network, constant_factor)
+    # A pump's table is centred on its duty, and the run must use the very table that the steady state did.
+    network = replace(network, pumps=tuple(replace(pump, rated_flow=pump.duty_flow) for pump in network.pumps))
+    network = network if settled else settle(network, resistance)
+    refuse_unbounded(network)
+    return network, resistance
+
+
+class AbandonedError(Exception):
+    """A run had failed, and nothing more was wanted of it."""
+
+
+def simulate(
+    network: Network, scenario: Scenario, failed: Callable[[Progress], bool] | None = None, *, abandon: bool = False
+) -> SurgeResult:
+    """A run with no duration goes on past its first estimate while anything does, unless it has `failed`.
+
+    With `abandon`, any run raises `AbandonedError` soon after it has.
+    """
     prepared = prepare(network, scenario)
     model = prepared.model
     stations, stored = place_stations(model), stored_volume(model)
     run = Run(model, animated_sites(stations, scenario.animation), scenario.threads)
-    watch = Watch(model, run, prepared.scenario.events, prepared.node_at)
+
+    def has_failed() -> bool:
+        return bool(failed and failed(progress_of(model, stations, scenario, prepared.vapour_pressure)))
+
+    def inspect() -> None:
+        if has_failed():
+            raise AbandonedError
+
+    watch = Watch(model, run, prepared.scenario.events, prepared.node_at, inspect if abandon else None)
     first, least = prepared.first_duration, prepared.least_duration
 
-    def result(unfinished: list[Unfinished]) -> SurgeResult:
-        found = (*watch.caveats(), *unfinished)
-        facts = prepared.vapour_pressure, found, max(first, least), prepared.adjustments, prepared.summits
-        return collect(model, stations, run.history(), scenario, stored, *facts)
-
     if scenario.duration:
-        return result(run_for(watch, scenario.duration))
-    return result(
-        run_until_quiet(watch, prepared.scenario, first, least, lambda left: bool(enough and enough(result(left))))
-    )
+        unfinished = run_for(watch, scenario.duration)
+    else:
+        unfinished = run_until_quiet(watch, prepared.scenario, first, least, has_failed)
+    found = (*watch.caveats(), *unfinished)
+    facts = prepared.vapour_pressure, found, max(first, least), prepared.adjustments, prepared.summits
+    return collect(model, stations, run.history(), scenario, stored, *facts)
 
 
 def _report_steady_state(given: Network, laid_out: Network, settled: Network, adjustments: list[Adjustment]) -> None:

@@ -16,7 +16,7 @@ from .boundaries.tables import Tables
 from .boundaries.valve import valve_branch
 from .clusters import ADMITTANCE, HEAD, SUPPLY, plan
 from .march import announce
-from .network import Link, Network, Pipe, Valve
+from .network import Link, Network, Pipe, Valve, altered
 from .overfalls import settle_with_overfalls
 from .regulation import ABSURD
 from .resistance import fit_resistance
@@ -121,10 +121,10 @@ def _solve(network: Network, resistance: Floats) -> tuple[Network, str | None]:
     flows = iter(clusters.rows["flow"][branch_number].tolist())
     settled = replace(
         network,
-        nodes=tuple(replace(n, head=head) for n, head in zip(network.nodes, work[number, HEAD].tolist(), strict=True)),
-        pipes=tuple(replace(link, flow=next(flows)) for link in network.pipes),
-        pumps=tuple(replace(link, flow=next(flows)) for link in network.pumps),
-        valves=tuple(replace(link, flow=next(flows)) for link in network.valves),
+        nodes=tuple(altered(n, head=head) for n, head in zip(network.nodes, work[number, HEAD].tolist(), strict=True)),
+        pipes=tuple(altered(link, flow=next(flows)) for link in network.pipes),
+        pumps=tuple(altered(link, flow=next(flows)) for link in network.pumps),
+        valves=tuple(altered(link, flow=next(flows)) for link in network.valves),
     )
     names = [*(link.id for link in network.links), *(node.id for _, node, _ in outlets)]
     return settled, None if failed == newton.SOLVED else names[int(np.flatnonzero(branch_number == failed)[0])]

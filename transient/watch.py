@@ -1,7 +1,7 @@
 """Compares looks at a run, to find what is still going on and where it has left the method's range."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from ..execution.records import Records
@@ -34,6 +34,8 @@ _FILLING = 0.05
 _HIDDEN = 0.05
 _MET = 0.97
 _STILL = 0.1  # m
+_SOONEST, _LATER = 0.03, 1.3
+"""The first inspection is at this share of the run, and the gaps grow by this ratio."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,8 @@ class Watch:
     run: Run
     events: Sequence[Event]
     node_at: dict[Site, str]
+    inspect: Callable[[], None] | None = None
+    """Called on the way, often at first. It may raise to end the run."""
     looks: list[Look] = field(default_factory=list)
 
     def steps_to(self, time: float) -> int:
@@ -71,7 +75,12 @@ class Watch:
 
     def look(self, time: float, frames: int, end: float) -> None:
         """Run on to that `time`, of a run that is expected to last until `end`."""
+        while self.inspect and (soon := _LATER * self.run.time + _SOONEST * end) < time:
+            self.run.go_to(self.steps_to(soon), 0, self.steps_to(end))
+            self.inspect()
         self.run.go_to(self.steps_to(time), frames, self.steps_to(end))
+        if self.inspect:
+            self.inspect()
         self.looks = [*self.looks[-2:], _look_at(self.model, self.run.time)]
 
     def going_on(self, open_ended: bool) -> list[Unfinished]:

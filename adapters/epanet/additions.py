@@ -16,7 +16,6 @@ from ...hydraulics.constants import GRAVITY
 from ...hydraulics.friction import circle_area
 from ...hydraulics.notes import Notes, Text
 from ...transient.network import Network, Node, Outflow
-from ...transient.steady import balance
 from ..inp import Entry, InpFile
 
 SECTION, AIR = "WNTR", "-air"
@@ -66,6 +65,8 @@ def with_own_demand_laws(network: Network, file: InpFile, time: float, notes: No
             nodes=list(laws),
         )
         notes.assume(text)
+    from ...transient.steady import balance  # loads the compiler, which other models are read without
+
     return balance(replace(network, nodes=tuple(with_law(n) if n.id in laws else n for n in network.nodes)))
 
 

@@ -78,7 +78,7 @@ def at_failing_points(
             return places, False
         places.append(replace(place, connection=connection))
     for place in list(places):
-        if len(places) > 1 and bench.trial(fitted([p for p in places if p is not place])).passes:
+        if len(places) > 1 and bench.passes(fitted([p for p in places if p is not place])):
             places.remove(place)
     return places, True
 

@@ -66,9 +66,9 @@ def _least_valves(bench: Bench, found: Sized, places: Sequence[Place], request: 
     bores = request.air_valves_sold or [widest / _VALVE.ratio**step for step in range(10, -1, -1)]
     for bore in (bore for bore in bores if bore <= max(widest, bores[0])):
         layout, lean = (replace(found.layout, helpers=_valves(places, own)) for own in (bore, bore / spare))
-        if not bench.trial(layout(_SLACK * found.size)).passes:
+        if not bench.passes(layout(_SLACK * found.size)):
             continue
         own = _resized(bench, layout, _SLACK * found.size, request.margin)
-        if own.size and bench.trial(lean(own.size * spare)).passes:
+        if own.size and bench.passes(lean(own.size * spare)):
             return own
     return found

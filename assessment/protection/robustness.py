@@ -3,7 +3,7 @@
 from ...hydraulics.errors import ArieteError
 from ..surge.caveats import undermining
 from ..surge.ranges import Positions, varied
-from ..surge.simulation import assess_surge
+from ..surge.simulation import assess_if_passing
 from ..surge.verdict import Verdict, judge
 from .remedy import Remedy
 from .trials import Bench, Family
@@ -32,12 +32,12 @@ def size_over_ranges(bench: Bench, family: Family, proposed: float, verdict: Ver
 
 
 def holds_throughout(bench: Bench, remedy: Remedy) -> bool:
-    return bench.trial(remedy).passes and judge(bench.deciding(remedy), None, ranges=True, halve=False).state == "holds"
+    return bench.passes(remedy) and judge(bench.deciding(remedy), None, ranges=True, halve=False).state == "holds"
 
 
 def _holds(bench: Bench, family: Family, size: float, positions: Positions) -> bool:
     try:
-        run = assess_surge(varied(bench.fitted(family(size)), positions), bench.limits, stop_at_failure=True)
+        run = assess_if_passing(varied(bench.fitted(family(size)), positions), bench.limits)
     except ArieteError:
         return False
-    return run.passes and not undermining(run)
+    return run is not None and not undermining(run)

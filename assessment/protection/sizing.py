@@ -75,10 +75,10 @@ def _proposal(bench: Bench, found: Sized, request: Request) -> Option:
     # A larger valve is not always better, so each size that is sold has to pass in its own right.
     bought = replace(layout, sold=request.sold)
     offered = [own for own in request.sold if own >= wanted][:_SOLD_TRIED]
-    sold = next((own for own in offered if bench.trial(bought(wanted if own == offered[0] else own)).passes), None)
+    sold = next((own for own in offered if bench.passes(bought(wanted if own == offered[0] else own))), None)
     sizes = {_location(layout.sizing, place): share * size for place, share in layout.shares}
     unsold = bool(request.sold and not sold) or not _are_sold(layout.helpers, request.air_valves_sold)
-    option = Option(request.type, sizes, curve=search.tried, proposed=wanted, unsold=unsold)
+    option = Option(request.type, sizes, curve=search.curve, proposed=wanted, unsold=unsold)
     if sold is None:
         return tried_out(option, bench, layout, request.ranges)
     option = tried_out(replace(option, proposed=wanted if sold == offered[0] else sold), bench, bought, request.ranges)
@@ -123,7 +123,7 @@ def _shares(bench: Bench, sizing: Sizing, places: list[Place]) -> tuple[tuple[Pl
         search = Search(alone, Layout(sizing, ((place, 1.0),), sizing.shapes[0]), 0.0)
         sizes.append(
             least
-            if alone.trial(Remedy()).passes
+            if alone.passes(Remedy())
             else search.smallest(least, most, sizing.ratio**2) or math.sqrt(least * most)
         )
     return tuple((place, size / max(sizes)) for place, size in zip(places, sizes, strict=True))
@@ -136,7 +136,7 @@ def _without_events_at(case: Case, links: set[str]) -> Case:
 
 def _failure(bench: Bench, found: Sized, request: Request) -> Option:
     layout, search = found.layout, found.search
-    if refusal := search.tried[search.best].refusal:
+    if refusal := bench.trial(layout(search.best)).refusal:
         return Option(request.type, obstacle=Text("{cause}", cause=refusal))
     run = bench.deciding(layout(search.best))
-    return Option(request.type, run=run, curve=search.tried, obstacle=obstacle(run))
+    return Option(request.type, run=run, curve=search.curve, obstacle=obstacle(run))

@@ -12,7 +12,7 @@ from .obstacles import obstacle, steady_obstacle
 from .option import Option, Request, tried_out
 from .remedy import Remedy
 from .timing import Timing, timed
-from .trials import PRECISION, Bench, Trial
+from .trials import PRECISION, Bench, Family, Trial
 
 LONGEST = 1800.0
 """No event is tried for longer than this (s), unless the study gives it."""
@@ -32,7 +32,7 @@ def size_time(bare: SurgeAssessment, candidate: TimeCandidate, request: Request)
     bench = Bench.of(bare)
     cases = [case for case in bench.cases if timed(candidate, case.scenario.events)]
     for case in (case for case in bench.cases if case not in cases):
-        if not bench.with_cases([case]).trial(Remedy()).passes:
+        if not bench.with_cases([case]).passes(Remedy()):
             text = Text(
                 "scenario {name} fails, and has no event whose time it sets. Protect that first, or leave it out.",
                 name=case.name,
@@ -40,13 +40,20 @@ def size_time(bare: SurgeAssessment, candidate: TimeCandidate, request: Request)
             return Option(request.type, run=bare, obstacle=text)
     events = [event for case in cases for event in timed(candidate, case.scenario.events)]
     own = bench.with_cases(cases)
-    search = TimeSearch(lambda duration: own.trial(family(duration)), _round_trip(candidate, cases), request.margin)
+    search = TimeSearch(
+        lambda duration: _quick_trial(own, family(duration)), _round_trip(candidate, cases), request.margin
+    )
     time = search.shortest([event.finish - event.start for event in events])
     if time is None:
-        return _failure(bench, family, search, request)
+        return _failure(bench, family, own.curve(family, search.tried), request)
     sizes = dict.fromkeys((event.link for event in events), time)
-    option = Option(request.type, sizes, curve=search.tried, proposed=time * (1 + request.margin))
+    option = Option(request.type, sizes, curve=own.curve(family, search.tried), proposed=time * (1 + request.margin))
     return tried_out(option, bench, family, request.ranges)
+
+
+def _quick_trial(bench: Bench, remedy: Remedy) -> Trial:
+    """Only one that passes has figures."""
+    return bench.trial(remedy) if bench.passes(remedy) else Trial(False)
 
 
 def _round_trip(candidate: TimeCandidate, cases: Sequence[Case]) -> float:
@@ -60,15 +67,15 @@ def _round_trip(candidate: TimeCandidate, cases: Sequence[Case]) -> float:
     return 2 * (longest or max(pipe.travel_time for pipe in cases[0].network.pipes))
 
 
-def _failure(bench: Bench, family: Callable[[float], Remedy], search: "TimeSearch", request: Request) -> Option:
-    longest = max(search.tried)
-    if refusal := search.tried[longest].refusal:
+def _failure(bench: Bench, family: Family, curve: dict[float, Trial], request: Request) -> Option:
+    longest = max(curve)
+    if refusal := curve[longest].refusal:
         return Option(request.type, obstacle=Text("{cause}", cause=refusal))
     run = bench.deciding(family(longest))
     text = obstacle(run, Text("even at {time:time}", time=longest))
-    if passing := [time for time, trial in search.tried.items() if trial.passes]:
+    if passing := [time for time, trial in curve.items() if trial.passes]:
         text = Text("{text} {time:time} passes, but is not safe, as longer times fail.", text=text, time=max(passing))
-    return Option(request.type, run=run, curve=search.tried, obstacle=text)
+    return Option(request.type, run=run, curve=curve, obstacle=text)
 
 
 @dataclass

@@ -8,12 +8,13 @@ from dataclasses import dataclass, field, replace
 from ...hydraulics.errors import ArieteError
 from ...transient.caveats import Unfinished
 from ..surge.limits import Limits
-from ..surge.simulation import Case, SurgeAssessment, assess_surge
+from ..surge.simulation import Case, SurgeAssessment, assess_if_passing, assess_surge
 from .remedy import Remedy
 
 PRECISION = 1.02
 SAFELY_SMALLER = 0.85
 """A size counts as the smallest only if this share of it fails too: passing is not always monotonic."""
+_FAILURES_DRAWN, _APART = 3, 1.4
 
 Family = Callable[[float], Remedy]
 
@@ -30,6 +31,14 @@ class Trial:
     """To the lowest pressure, the highest and the fatigue limit."""
     refusal: str = ""
 
+    @classmethod
+    def of(cls, run: SurgeAssessment) -> "Trial":
+        short = any(isinstance(c, Unfinished) for result in run.results for c in result.caveats)
+        envelope, check = run.overall.envelope, run.check
+        extremes = float(envelope.pressure_min.min()), float(envelope.pressure_max.max())
+        margins = tuple(float(m.min()) for m in (check.margin_low, check.margin_high, check.margin_range))
+        return cls(run.passes, check.margin, *extremes, short, margins)
+
 
 @dataclass
 class Bench:
@@ -38,6 +47,7 @@ class Bench:
     cases: Sequence[Case]
     limits: Limits
     _known: dict[Remedy, Trial] = field(default_factory=dict)
+    _failed: set[Remedy] = field(default_factory=set)
 
     @classmethod
     def of(cls, bare: SurgeAssessment) -> "Bench":
@@ -58,22 +68,40 @@ class Bench:
         return assess_surge(cases, self.limits)
 
     def deciding(self, remedy: Remedy) -> SurgeAssessment:
-        """The shortest runs that settle whether it passes."""
+        """Runs that show where it fails, and by about how much, but do not go on for its slow swing."""
         return assess_surge(self.fitted(remedy), self.limits, stop_at_failure=True)
 
+    def passes(self, remedy: Remedy) -> bool:
+        """Its runs stop as soon as one has failed."""
+        if remedy not in self._known and remedy not in self._failed:
+            try:
+                run = assess_if_passing(self.fitted(remedy), self.limits)
+            except ArieteError:
+                run = None
+            if run:
+                self._known[remedy] = Trial.of(run)
+            else:
+                self._failed.add(remedy)
+        return remedy in self._known and self._known[remedy].passes
+
     def trial(self, remedy: Remedy) -> Trial:
+        """With the extremes of one that fails, for which it is run again."""
         if remedy not in self._known:
             try:
-                run = self.deciding(remedy)
-                short = any(isinstance(c, Unfinished) for result in run.results for c in result.caveats)
-                envelope = run.overall.envelope
-                extremes = float(envelope.pressure_min.min()), float(envelope.pressure_max.max())
-                check = run.check
-                margins = tuple(float(m.min()) for m in (check.margin_low, check.margin_high, check.margin_range))
-                self._known[remedy] = Trial(run.passes, check.margin, *extremes, short, margins)
+                self._known[remedy] = Trial.of(self.deciding(remedy))
             except ArieteError as error:  # such as a vessel so tall that its water would boil
                 self._known[remedy] = Trial(False, refusal=re.sub(r"^surge\S*\.devices: ", "", str(error)))
         return self._known[remedy]
+
+    def curve(self, family: Family, sizes: Iterable[float]) -> dict[float, Trial]:
+        """Of these sizes, or times, that were tried: all that have been measured, and a few more that fail."""
+        remedies = {size: family(size) for size in sorted(sizes, reverse=True)}
+        drawn: list[float] = []
+        for size, remedy in remedies.items():
+            if remedy in self._failed and len(drawn) < _FAILURES_DRAWN and (not drawn or size < drawn[-1] / _APART):
+                self.trial(remedy)
+                drawn.append(size)
+        return {size: self._known[remedy] for size, remedy in remedies.items() if remedy in self._known}
 
 
 @dataclass
@@ -83,11 +111,15 @@ class Search:
     bench: Bench
     family: Family
     margin: float
-    tried: dict[float, Trial] = field(default_factory=dict)
+    tried: set[float] = field(default_factory=set)
 
     def passes(self, size: float) -> bool:
-        self.tried[size] = self.bench.trial(self.family(size))
-        return self.tried[size].passes
+        self.tried.add(size)
+        return self.bench.passes(self.family(size))
+
+    @property
+    def curve(self) -> dict[float, Trial]:
+        return self.bench.curve(self.family, self.tried)
 
     def smallest(self, least: float, most: float, ratio: float) -> float | None:
         """Scan upwards, since a larger device is not always better. 0 if the size makes no difference."""
@@ -123,6 +155,7 @@ class Search:
     @property
     def best(self) -> float:
         """The smallest size that came about as near to passing as any."""
-        top = max(trial.margin for trial in self.tried.values())
-        near = [size for size, trial in self.tried.items() if trial.margin >= top - 0.05]
+        margins = {size: self.bench.trial(self.family(size)).margin for size in self.tried}
+        top = max(margins.values())
+        near = [size for size, margin in margins.items() if margin >= top - 0.05]
         return max(near) if top >= 0 else min(near)  # within the limits and still failing means that it ran dry

@@ -10,7 +10,7 @@ from ...hydraulics.errors import SimulationError
 from ...hydraulics.friction import loss_factor
 from ...hydraulics.notes import Notes, Text
 from ...transient.comparison import Differences, Snapshot, Tolerance, compare
-from ...transient.network import NO_FLOW, Link, Network, Pipe, Pump, Valve
+from ...transient.network import NO_FLOW, Link, Network, Pipe, Pump, Valve, altered
 from ...transient.resistance import drag, fit_resistance
 from ...transient.steady import balance, settle
 from ...transient.supply import hold_unsupplied, unsupplied_parts
@@ -41,7 +41,7 @@ def checked_against_engine(network: Network, notes: Notes) -> Network:
     if dry or draws_in:  # which are solved again, once the study has had its say
         return network
     pipes, pumps, valves = (
-        tuple(replace(link, flow=ours.link[link.id].flow) for link in links)
+        tuple(altered(link, flow=ours.link[link.id].flow) for link in links)
         for links in (network.pipes, network.pumps, network.valves)
     )
     return replace(network, nodes=ours.nodes, pipes=pipes, pumps=pumps, valves=valves)

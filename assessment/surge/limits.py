@@ -107,8 +107,10 @@ def _lowest_allowed(envelope: Envelope, lowest: Floats, open_ends: Mapping[str, 
 
 def check_limits(envelope: Envelope, limits: Limits, vapour_pressure: float) -> LimitCheck:
     def by_station(values: Mapping[str, float], default: float | None = None) -> Floats:
-        own = [values.get(pipe, np.inf if default is None else default) for pipe in envelope.pipes]
-        return np.repeat(own, np.diff(envelope.first))
+        other = np.inf if default is None else default
+        if not values:
+            return np.full(len(envelope.chainage), other, dtype=float)
+        return np.repeat([values.get(pipe, other) for pipe in envelope.pipes], np.diff(envelope.first))
 
     # A model whose steady pressure is already under vapour is warned of, but no surge is to blame for that.
     floor = np.minimum(vapour_pressure + _NEAR_VAPOUR, envelope.pressure_steady)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from ...hydraulics.constants import WATER_DENSITY
 from ...hydraulics.curves import LENGTH_ROUNDING, Curve, pipe_profile
@@ -10,7 +10,7 @@ from ...hydraulics.errors import SettingError
 from ...hydraulics.notes import Notes, Text
 from ...hydraulics.walls import MATERIALS, Restraint, Wall, wave_speed, wave_speed_with_air
 from ...hydraulics.water import BULK_MODULUS, atmospheric_head
-from ...transient.network import Network, Pipe
+from ...transient.network import Network, Pipe, altered
 from .valve_facts import CheckFacts
 
 WAVE_SPEED = 1000.0
@@ -125,7 +125,7 @@ def _pipe(network: Network, pipe: Pipe, facts: PipeFacts, bulk_modulus: float, g
         "valve_type": True,
         "closing_delay": pipe.check_valve and facts.closing_delay is None,
     }
-    return replace(
+    return altered(
         pipe,
         wave_speed=speed,
         air_fraction=facts.air_fraction,

@@ -11,7 +11,7 @@ from ...hydraulics.curves import Floats
 from .assumed_inputs import assumed_inputs
 from .envelopes import at_stations
 from .input_range import AssumedInput
-from .reruns import Outcome, rerun, work_of
+from .reruns import Outcome, outcome_if_passing, rerun, work_of
 from .simulation import Case, SurgeAssessment
 
 Positions = tuple[tuple[AssumedInput, float], ...]
@@ -146,7 +146,7 @@ def _holding(own: Range, assessment: SurgeAssessment) -> tuple[float, float]:
     def edge(holding: float, failing: float) -> float:
         for _ in range(halvings):
             middle = (holding + failing) / 2
-            (outcome,) = rerun([varied(assessment.cases, ((own.input, middle),))], assessment, None)
+            outcome = outcome_if_passing(varied(assessment.cases, ((own.input, middle),)), assessment.limits)
             holds = changes(own.outcomes[0], outcome) != own.outcomes[0].passes
             holding, failing = (middle, failing) if holds else (holding, middle)
         return holding

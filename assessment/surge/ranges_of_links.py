@@ -9,7 +9,7 @@ from ...hydraulics.notes import Text
 from ...hydraulics.suter import RADIAL
 from ...hydraulics.units import RPM
 from ...transient.events import PumpTrip, ValveMove
-from ...transient.network import Link, Pipe, Pump, Valve
+from ...transient.network import Link, Pipe, Pump, Valve, altered
 from .equipment import STROKE_TIME
 from .input_range import AssumedInput, Values, value_at
 from .pipe_facts import WAVE_SPEED
@@ -63,7 +63,7 @@ def _speed_in(pipe: Pipe, position: float, specific_gravity: float) -> float:
 
 def _vary_wave_speed(case: Case, position: float) -> Case:
     gravity, pipes = case.network.specific_gravity, _pipes_of_unknown_speed(case)
-    return _with_links(case, [replace(p, wave_speed=_speed_in(p, position, gravity)) for p in pipes])
+    return _with_links(case, [altered(p, wave_speed=_speed_in(p, position, gravity)) for p in pipes])
 
 
 def assumed_wave_speed(cases: Sequence[Case]) -> AssumedInput | None:

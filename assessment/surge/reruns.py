@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ...execution import progress
 from ...execution.jobs import Executor
 from ...execution.threads import Threads
 from ...hydraulics.errors import ArieteError
@@ -12,7 +13,7 @@ from ...transient.caveats import Hunting, Unfinished
 from ...transient.result import Envelope
 from .caveats import describe, undermining
 from .limits import Limits
-from .simulation import Case, SurgeAssessment, assess_surge
+from .simulation import Case, SurgeAssessment, assess_if_passing, assess_surge
 
 TASK = "Trying the assumed inputs' ranges"
 _WORTH_A_PROCESS = 1e10
@@ -86,6 +87,16 @@ def runners(executor: Executor | None, work: float, runs: int) -> Executor:
     if executor and runs > 1 and work > _WORTH_A_PROCESS:
         return executor
     return Threads(executor.workers if executor else 1)
+
+
+def outcome_if_passing(cases: Sequence[Case], limits: Limits) -> Outcome:
+    """One that fails has no figures, since it stops as soon as it has."""
+    try:
+        with progress.watching(None):
+            run = assess_if_passing([replace(case, scenario=case.scenario.unrecorded()) for case in cases], limits)
+    except ArieteError as error:
+        return Outcome(error=str(error))
+    return Outcome.of(run) if run else Outcome()
 
 
 def _outcome(cases: Sequence[Case], limits: Limits) -> Outcome:

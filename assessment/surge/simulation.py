@@ -10,10 +10,10 @@ from ...hydraulics.notes import Text
 from ...transient.device import Device
 from ...transient.events import Event, LinkEvent, PumpTrip, SiteEvent
 from ...transient.network import Network
-from ...transient.result import SurgeResult
+from ...transient.result import Progress, SurgeResult
 from ...transient.routes import Route, main_through
 from ...transient.scenario import Scenario
-from ...transient.simulate import simulate
+from ...transient.simulate import AbandonedError, simulate
 from .envelopes import Overall, combine
 from .limits import LimitCheck, Limits, check_limits
 
@@ -73,28 +73,36 @@ def assess_surge(
     jobs = [(case, partial(_has_failed, limits) if stop_at_failure else None) for case in cases]
     side_by_side = executor if len(cases) > 1 else None
     results = side_by_side.map(_run, jobs, "Surge scenarios") if side_by_side else [_run(*job) for job in jobs]
-    overall = combine([result.envelope for result in results])
-    return SurgeAssessment(
-        tuple(cases),
-        tuple(results),
-        overall,
-        limits,
-        check_limits(overall.envelope, limits, results[0].vapour_pressure),
-    )
+    return _assessed(cases, results, limits)
 
 
-def _run(case: Case, enough: Callable[[SurgeResult], bool] | None) -> SurgeResult:
+def assess_if_passing(cases: Sequence[Case], limits: Limits) -> SurgeAssessment | None:
+    """`None` as soon as any run has failed."""
     try:
-        return simulate(case.network, case.scenario, enough)
+        results = [_run(case, partial(_has_failed, limits), abandon=True) for case in cases]
+    except AbandonedError:
+        return None
+    return assessment if (assessment := _assessed(cases, results, limits)).passes else None
+
+
+def _assessed(cases: Sequence[Case], results: Sequence[SurgeResult], limits: Limits) -> SurgeAssessment:
+    overall = combine([result.envelope for result in results])
+    check = check_limits(overall.envelope, limits, results[0].vapour_pressure)
+    return SurgeAssessment(tuple(cases), tuple(results), overall, limits, check)
+
+
+def _run(case: Case, failed: Callable[[Progress], bool] | None, abandon: bool = False) -> SurgeResult:
+    try:
+        return simulate(case.network, case.scenario, failed, abandon=abandon)
     except SettingError as error:
         if not str(error).startswith(STUDY_DEVICES):
             raise
         raise SettingError(case.devices_key + str(error).removeprefix(STUDY_DEVICES)) from None
 
 
-def _has_failed(limits: Limits, result: SurgeResult) -> bool:
-    check = check_limits(result.envelope, limits, result.vapour_pressure)
-    return not check.passes or any(device.failed for device in result.devices)
+def _has_failed(limits: Limits, run: Progress) -> bool:
+    check = check_limits(run.envelope, limits, run.vapour_pressure)
+    return not check.passes or any(device.failed for device in run.devices)
 
 
 def mains_of(case: Case) -> dict[str, Route]:

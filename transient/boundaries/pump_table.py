@@ -5,6 +5,8 @@ the flow as shares of their rated values, and n = |α| + |v|. The direction is m
 from −2 to 2 with 0 at shut-off and 1 at a stopped rotor, which needs no trigonometry in the time loop.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from ...hydraulics.curves import Curve, Floats, HeadCurve
@@ -16,6 +18,7 @@ LEAST_EFFICIENCY = 0.05
 _DIRECTIONS = np.unique(np.concatenate([np.linspace(-2, 2, 321), np.linspace(0, 1, 801)]).round(12))
 
 
+@lru_cache(maxsize=256)
 def pump_table(
     pump: Pump, curve: HeadCurve, rated_flow: float, specific_gravity: float
 ) -> tuple[Floats, Floats, Floats]:
