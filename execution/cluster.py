@@ -24,6 +24,8 @@ _idle: list[Executor] = []
 class ClusterExecutor(Executor):
     """Dask itself runs again the jobs of a worker that is lost. With none left, we wait `grace` seconds for another."""
 
+    remote = True
+
     def __init__(self, address: str, grace: float = 3 * _PATIENCE) -> None:
         self._address, self._grace = address, grace
         self._deserted_at: float | None = None

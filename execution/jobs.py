@@ -29,6 +29,9 @@ class CrashError(SimulationError):
 class Executor:
     """Runs module-level functions on picklable arguments. Children start when first needed, and are reused."""
 
+    remote = False
+    """Its workers may be on other machines."""
+
     def __init__(self, workers: int | None = None) -> None:
         self.workers = workers or usable_cores()
         self._idle: list[_Child] = []

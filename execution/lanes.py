@@ -10,12 +10,13 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from functools import cache
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from .cores import side_by_side
+from .cores import idle_cores, side_by_side, take_free_core
 from .kernel import config, kernel
 from .native import calling, observe, publish
 
@@ -23,7 +24,9 @@ _LINE = 16
 """Each lane's counter has a cache line to itself. The first line is the caller's, but for its last place."""
 _GIVE_WAY = _LINE - 1
 _PATIENCE = 20_000
-_FIRST_PART = 1 / 16
+_FIRST_PART, _BETWEEN_TRIES = 1 / 16, 100
+_WORTHWHILE = 1.1
+"""Threads must be this much faster, since on a busy machine they stall for long now and then."""
 _call = calling(numba.int32)
 
 
@@ -42,9 +45,14 @@ def run_lanes(work: Callable[[int, NDArray[np.int64]], None], lanes: int) -> NDA
     if lanes == 1:
         work(0, signals)
         return signals
-    signals[_GIVE_WAY] = _give_way()
+    signals[_GIVE_WAY], taken = _give_way(), set[int]()
+
+    def begin(lane: int) -> None:
+        take_free_core(taken)
+        work(lane, signals)
+
     # The caller only waits: were it a lane, Ctrl-C could stop it between the others' starts, and leave them spinning.
-    threads = [threading.Thread(target=work, args=(lane, signals), daemon=True) for lane in range(lanes)]
+    threads = [threading.Thread(target=begin, args=(lane,), daemon=True) for lane in range(lanes)]
     for thread in threads:
         thread.start()
     for thread in threads:
@@ -53,24 +61,36 @@ def run_lanes(work: Callable[[int, NDArray[np.int64]], None], lanes: int) -> NDA
 
 
 class Pacer:
-    """Chooses between one lane and many by which has lately been faster.
+    """Chooses between one lane and as many as there are idle cores, by which has lately been faster.
 
-    After a change the bursts start short and double, so that trying the slower way costs next to nothing.
+    It tries the slower way again once it has run for a hundred times as long as the last try lost. After a change the
+    bursts start short and double, so that a wrong choice costs next to nothing.
     """
 
-    def __init__(self, lanes: int, clock: Callable[[], float] = time.perf_counter) -> None:
-        self._cost, self._clock = dict.fromkeys((lanes, 1), 0.0), clock
-        self._turn, self._lanes, self._part = 0, 0, 1.0
+    def __init__(self, clock: Callable[[], float] = time.perf_counter, idle: Callable[[], int] = idle_cores) -> None:
+        self._clock, self._idle, self._cost = clock, idle, {False: 0.0, True: 0.0}
+        self._threaded: bool | None = None
+        self._part, self._next_try = 1.0, 0.0
 
-    def run(self, work: Callable[[int, float], int]) -> None:
+    def run(self, work: Callable[[int, float], int], lanes: int) -> None:
         """`work(lanes, part)` makes that part of a whole burst, and returns how much it did."""
-        self._turn += 1
-        lanes = (max if self._turn % 32 == 0 else min)(self._cost, key=lambda lanes: self._cost[lanes])
-        if len(self._cost) > 1:
-            self._part = min(2 * self._part, 1.0) if lanes == self._lanes else _FIRST_PART
-        self._lanes, began = lanes, self._clock()
-        done = work(lanes, self._part)
-        self._cost[lanes] = (self._clock() - began) / done
+        if lanes == 1 or (lanes := min(lanes, self._idle())) == 1:
+            work(1, 1.0)
+            return
+        began, faster = self._clock(), self._faster
+        threaded = not faster if began >= self._next_try and faster == self._threaded else faster
+        changed, self._threaded = threaded != self._threaded, threaded
+        self._part = _FIRST_PART if changed else min(2 * self._part, 1.0)
+        done = work(lanes if threaded else 1, self._part)
+        taken = self._clock() - began
+        self._cost[threaded], other = taken / done, self._cost[not threaded]
+        if other and (changed or threaded != self._faster):
+            wait = max(_BETWEEN_TRIES * (taken - other * done), 4 * taken)
+            self._next_try = max(self._next_try, began + taken + wait)
+
+    @property
+    def _faster(self) -> bool:
+        return _WORTHWHILE * self._cost[True] < self._cost[False]
 
 
 @kernel
@@ -87,6 +107,7 @@ def meet(signals: NDArray[np.int64], lane: int, lanes: int) -> None:
                     _call(signals[_GIVE_WAY], ())
 
 
+@cache
 def _give_way() -> int:
     """The address of the system's function that lets another thread run."""
     function = ctypes.windll.kernel32.SwitchToThread if sys.platform == "win32" else ctypes.CDLL(None).sched_yield

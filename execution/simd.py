@@ -52,6 +52,15 @@ def aligned(values: np.ndarray) -> np.ndarray:
     return copy
 
 
+def weighted_sum(weights: np.ndarray, values: np.ndarray) -> Any:
+    """As `weights @ values`, but without BLAS, whose threads go on spinning through the start of a run.
+
+    >>> weighted_sum(np.array([[1, 2], [0, 1]]), np.array([3.0, 4.0])).tolist()
+    [11.0, 4.0]
+    """
+    return (weights * values).sum(axis=-1)
+
+
 def load(array: Any, at: int) -> Pack:
     return array[at : at + WIDTH].copy()
 

@@ -14,10 +14,10 @@ T = TypeVar("T")
 
 
 class Threads(Executor):
-    """For short jobs that spend their time in kernels, which let go of the interpreter, and that call no engine.
+    """For jobs that spend their time in kernels, which let go of the interpreter, and that call no engine.
 
-    They would be over before child processes had loaded the solver. One that is no longer wanted ends when it next reports
-    its progress.
+    They need not wait for child processes to load the solver. When a job reports its progress, it ends if it is no
+    longer wanted, and takes over the cores of any that have finished.
     """
 
     def completed(
@@ -25,18 +25,17 @@ class Threads(Executor):
     ) -> Generator[tuple[int, T | ArieteError], None, None]:
         jobs = list(jobs)
         count = max(min(self.workers, usable_cores(), len(jobs)), 1)
-        together = side_by_side.get() * count
+        others, left, over = side_by_side.get(), len(jobs), threading.Event()
 
-        over = threading.Event()
-
-        def give_up(*_: object) -> None:
+        def heed(*_: object) -> None:
             if over.is_set():
                 raise CancelledError
+            side_by_side.set(others * max(min(count, left), 1))
 
         def attempt(job: Sequence[Any]) -> T | ArieteError:
-            side_by_side.set(together)
+            heed()
             try:
-                with progress.watching(give_up):
+                with progress.watching(heed):
                     return function(*job)
             except ArieteError as error:
                 return error
@@ -48,6 +47,7 @@ class Threads(Executor):
                 progress.report(task, 1 - len(waiting) / len(jobs))
                 # On Windows an endless wait would swallow Ctrl-C.
                 for future in wait(waiting, 0.2, FIRST_COMPLETED).done:
+                    left -= 1
                     yield waiting.pop(future), future.result()
         finally:
             over.set()

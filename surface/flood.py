@@ -38,7 +38,8 @@ class Flood:
         by_lane = staggered(lanes * NOTES, 0).reshape(lanes, NOTES), np.zeros((lanes, 16))
         self._engine = Engine(water, inflows, manholes, outlets_of(ground, water), clock, *by_lane)
         self.manholes, self._clock = manholes.records, clock[0]
-        self._pacer, self._recorder = Pacer(lanes), Recorder(ground, water, scenario)
+        self._pacer, self._lanes = Pacer(), lanes
+        self._recorder = Recorder(ground, water, scenario)
         self._march(0.0, 1)  # loads the kernels, which is no part of the solve
         self._began = time.perf_counter()
 
@@ -51,7 +52,7 @@ class Flood:
         clock = self._clock
         while clock["time"] < until:
             if clock["strips"] * (until - clock["time"]) > _WORTH_THREADS * clock["stable_step"]:
-                self._pacer.run(partial(self._march, until))
+                self._pacer.run(partial(self._march, until), self._lanes)
                 progress.report(TASK, clock["time"] / self._duration)
             else:
                 self._march(until, 1)

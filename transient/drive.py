@@ -47,7 +47,7 @@ class Run:
     def __init__(self, model: Model, animated: Ints, threads: int | None) -> None:
         self._model, self._state, self._animated, self._threads = model, model.state, animated, threads
         points = model.grid.points
-        self._pacer = Pacer(threads or (most_lanes() if points > _THREADS_FROM else 1))
+        self._pacer, self._large = Pacer(), points > _THREADS_FROM
         self._longest = int(min(SLACK, max(_BURST / (points + 100 * len(model.state.clusters.rows) + 1), 1)))
         self._frames: dict[int, tuple[Floats, Floats]] = {}
         self._done, self._seconds = -1, 0.0
@@ -68,7 +68,7 @@ class Run:
         for stop in stops[1:].tolist():
             go = partial(self._go, stop)
             while self._done < stop:
-                go(self._threads) if self._threads else self._pacer.run(go)
+                go(self._threads) if self._threads else self._pacer.run(go, most_lanes() if self._large else 1)
                 progress.report(TASK, self._done / end)
             self._frames[stop] = self._frame()
         self._seconds += time.perf_counter() - began

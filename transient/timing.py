@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..execution.simd import weighted_sum
 from ..hydraulics.curves import Floats
 from ..hydraulics.rotors import shaft_power
 from .device import SiteDevice
@@ -66,19 +67,19 @@ def choose_time_step(network: Network, scenario: Scenario, node_at: dict[Site, s
         quickest = min(filter(None, (*ramps, *delays)), default=math.inf)
         beside = _first_pipes(network, pipes, sources, max(finest, min([run_down, *ramps]) / _GRADUAL))
         beside |= _first_pipes(network, pipes, _slam_nodes(network, scenario), finest)
-        crossing = float(((weights > 0) @ travel).min())
+        crossing = float(weighted_sum(weights > 0, travel).min())
         # A pump that stops within a few of 200 reaches acts as one that stops at once, so finer would add nothing.
         resolving = max(run_down / 10, crossing / 200), max(quickest / 10, finest)
         bound = max(min(_LONGEST_STEP, crossing / 40, *resolving, *travel[beside]), affordable)
 
     def loose_share(step: float, tolerance: float = scenario.wave_speed_tolerance) -> float:
-        return float((weights @ (travel_time_change(travel, step) > tolerance)).max())
+        return float(weighted_sum(weights, travel_time_change(travel, step) > tolerance).max())
 
     def misses(step: float) -> int:
         """The inertia of a pipe beside a sudden change sets its slam, so each must fit, however short."""
         return int((travel_time_change(travel[beside], step) > scenario.wave_speed_tolerance).sum())
 
-    if (weights @ travel_time_change(travel, bound)).max() < 1e-4 and not misses(bound):
+    if weighted_sum(weights, travel_time_change(travel, bound)).max() < 1e-4 and not misses(bound):
         return bound
     if len(pipes) <= _FEW_PIPES:
         # Steps into which the longest pipe fits exactly; best of all, one that suits nearly all the rest too.

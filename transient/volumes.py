@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..execution.simd import weighted_sum
 from .air.readings import air_volume
 from .assemble import Model
 from .clusters import HEAD
@@ -16,9 +17,11 @@ def stored_volume(model: Model) -> float:
     per_head = state.dt / grid.impedance[grid.pipe]
     # Each reach holds the characteristic that leaves its first point forwards and its last backwards.
     ahead, behind = grid.share < 1, grid.share > 0
-    volume = 0.5 * per_head @ (forward * ahead + backward * behind)
-    volume += per_head @ (state.creep.strain.sum(axis=1) * (ahead.astype(float) + behind))
-    volume += model.branches.storage @ state.clusters.work[model.number[:-1], HEAD]
+    heads = 0.5 * (forward * ahead + backward * behind) + state.creep.strain.sum(axis=1) * (
+        ahead.astype(float) + behind
+    )
+    volume = weighted_sum(per_head, heads)
+    volume += weighted_sum(model.branches.storage, state.clusters.work[model.number[:-1], HEAD])
     void, with_gas = state.sites.void.copy(), np.flatnonzero(state.gas.content)
     void[with_gas] = state.gas.void[with_gas]
     return float(volume - cavity_volumes(model, void).sum()) - air_volume(model)

@@ -16,8 +16,8 @@ from .limits import Limits
 from .simulation import Case, SurgeAssessment, assess_if_passing, assess_surge
 
 TASK = "Trying the assumed inputs' ranges"
-_WORTH_A_PROCESS = 1e10
-"""Less work than this is done in threads. For more, the part of each run that is Python holds them up too much."""
+_WORTH_A_PROCESS, _FEW_WORKERS = 1e10, 4
+"""With less work, or no more workers, runs are made in threads. Otherwise the part of each that is Python holds them up."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def rerun(
 
 def runners(executor: Executor | None, work: float, runs: int) -> Executor:
     """What should make so many runs. With no `executor`, they are made one after another."""
-    if executor and runs > 1 and work > _WORTH_A_PROCESS:
+    if executor and runs > 1 and work > _WORTH_A_PROCESS and (executor.workers > _FEW_WORKERS or executor.remote):
         return executor
     return Threads(executor.workers if executor else 1)
 
