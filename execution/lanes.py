@@ -70,18 +70,21 @@ class Pacer:
     def __init__(self, clock: Callable[[], float] = time.perf_counter, idle: Callable[[], int] = idle_cores) -> None:
         self._clock, self._idle, self._cost = clock, idle, {False: 0.0, True: 0.0}
         self._threaded: bool | None = None
-        self._part, self._next_try = 1.0, 0.0
+        self._part, self._next_try, self._spare = 1.0, 0.0, 1
 
     def run(self, work: Callable[[int, float], int], lanes: int) -> None:
         """`work(lanes, part)` makes that part of a whole burst, and returns how much it did."""
-        if lanes == 1 or (lanes := min(lanes, self._idle())) == 1:
+        if lanes == 1:
             work(1, 1.0)
             return
         began, faster = self._clock(), self._faster
         threaded = not faster if began >= self._next_try and faster == self._threaded else faster
+        if threaded and not self._threaded:  # later the count would include our own lanes, as they end
+            self._spare = self._idle()
+            threaded = self._spare > 1
         changed, self._threaded = threaded != self._threaded, threaded
         self._part = _FIRST_PART if changed else min(2 * self._part, 1.0)
-        done = work(lanes if threaded else 1, self._part)
+        done = work(min(lanes, self._spare) if threaded else 1, self._part)
         taken = self._clock() - began
         self._cost[threaded], other = taken / done, self._cost[not threaded]
         if other and (changed or threaded != self._faster):
