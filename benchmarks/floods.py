@@ -16,20 +16,17 @@ from losses import plain_run
 from ariete.adapters.inp import InpFile
 from ariete.adapters.swmm.files import working_copy
 
-STREETS, LENGTH = 100, 29
-"""Each street has so many manholes, and one more on the trunk."""
 
-
-def town(folder: Path) -> Path:
-    """Streets that fall to a trunk sewer, under two hours of a storm that floods some of them."""
+def town(folder: Path, streets: int = 100, length: int = 29) -> Path:
+    """Streets of `length` manholes that fall to a trunk sewer, under two hours of a storm that floods some of them."""
     junctions, conduits, sections, inflows, places = [], [], [], [], []
-    for s in range(STREETS):
-        for k in range(LENGTH + 1):
+    for s in range(streets):
+        for k in range(length + 1):
             name, below = f"M{s}_{k}", f"M{s}_{k - 1}" if k else f"M{s - 1}_0" if s else "OUT"
             junctions.append(f"{name} {0.2 * s + 0.3 * k + (2 if k else 0.2):.2f} {2 if k else 4.5}")
             conduits.append(f"C{name} {name} {below} 60 0.013 0 {1.8 if k == 1 else 0}")
             sections.append(
-                f"C{name} CIRCULAR {0.3 + 0.1 * (k < 15) if k else 0.6 + 0.2 * (STREETS - s) ** 0.5:.2f} 0 0 0"
+                f"C{name} CIRCULAR {0.3 + 0.1 * (k < 15) if k else 0.6 + 0.2 * (streets - s) ** 0.5:.2f} 0 0 0"
             )
             inflows.append(f"{name} FLOW STORM FLOW 1 {0.6 + 0.1 * (s % 7)}")
             places.append(f"{name} {60 * s} {60 * k}")

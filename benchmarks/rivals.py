@@ -1,16 +1,22 @@
-"""What the solvers are measured against: peers, each in its own environment, and a bare sweep."""
+"""How the solvers are timed, and against what: peers, each in its own environment, and a bare sweep."""
 
 import json
+import os
 import subprocess
 import sys
 import time
 import venv
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numba
 import numpy as np
+
+from ariete.execution.jobs import Executor
+from ariete.execution.shared import Shared
+from ariete.hydraulics.errors import ArieteError
 
 Rate = Callable[[], float]
 """Makes one run, and gives its point updates per second."""
@@ -22,22 +28,56 @@ _NEEDS = {
 
 
 @contextmanager
-def timed(owner: object, name: str, clock: Callable[[], float] = time.process_time) -> Iterator[list[float]]:
-    """Gives the seconds of each call of that function or method, within the block."""
+def timed(
+    owner: object, name: str, clock: Callable[[], float] = time.thread_time, results: list[Any] | None = None
+) -> Iterator[list[float]]:
+    """Gives the seconds of each call of that function or method, within the block, and adds to `results`."""
     plain, seconds = getattr(owner, name), []
 
     def with_clock(*arguments: object) -> object:
         began = clock()
         try:
-            return plain(*arguments)
+            result = plain(*arguments)
         finally:
             seconds.append(clock() - began)
+        if results is not None:
+            results.append(result)
+        return result
 
     setattr(owner, name, with_clock)
     try:
         yield seconds
     finally:
         setattr(owner, name, plain)
+
+
+class Here(Executor):
+    """Runs the jobs in this process, where they can be timed."""
+
+    def __init__(self) -> None:
+        super().__init__(1)
+
+    def completed(
+        self, function: Callable[..., Any], jobs: Iterable[Sequence[Any]], task: str = ""
+    ) -> Generator[tuple[int, Any], None, None]:
+        for i, job in enumerate(jobs):
+            try:
+                yield i, function(*(own.value if isinstance(own, Shared) else own for own in job))
+            except ArieteError as error:
+                yield i, error
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """With the processes that it starts. On a shared host each core has its own ups and downs."""
+    allowed = os.sched_getaffinity(0) if sys.platform == "linux" else None
+    if allowed:
+        os.sched_setaffinity(0, {max(allowed)})
+    try:
+        yield
+    finally:
+        if allowed:
+            os.sched_setaffinity(0, allowed)
 
 
 def peer_python(name: str) -> Path:
@@ -77,9 +117,9 @@ def bare_sweep(points: int) -> Rate:
     def rate() -> float:
         state = [np.full(points, value) for value in (100.0, 0.1, 100.0, 0.1, 100.0, 100.0)]
         _march(*state, 1)
-        began = time.process_time()
+        began = time.thread_time()
         _march(*state, steps // 2)
-        return points * steps / (time.process_time() - began)
+        return points * steps / (time.thread_time() - began)
 
     return rate
 

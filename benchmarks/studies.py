@@ -2,50 +2,34 @@
 
     python benchmarks/studies.py FOLDER [STUDY…]
 
-FOLDER holds Tnet3.inp.
+FOLDER holds Tnet3.inp. A study's runs are all but its main one, with whatever is done between them.
 """
 
+import os
+import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Generator, Iterable, Sequence
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
-from rivals import timed
+from rivals import Here, timed
 
-from ariete.execution.jobs import Executor
-from ariete.execution.shared import Shared
-from ariete.hydraulics.errors import ArieteError
-from ariete.plugin import run
-from ariete.plugin.pipeline import run_study
+from ariete.assessment.surge import run as surge_stage
+from ariete.plugin import pipeline, run
 from ariete.plugin.study_file import build_study
 from ariete.transient.drive import Run
 
+ROUNDS = 3
 SURGE = {"duration_s": 60, "time_step_s": 0.005, "ranges": False}
 GAUGE = "JUNCTION-20"
-
-
-class Here(Executor):
-    """Runs the jobs in this process, where they can be timed. It counts those that call the solver."""
-
-    def __init__(self, loops: list[float]) -> None:
-        super().__init__(1)
-        self.loops, self.in_jobs, self.in_loops = loops, 0.0, 0.0
-
-    def completed(
-        self, function: Callable[..., Any], jobs: Iterable[Sequence[Any]], task: str = ""
-    ) -> Generator[tuple[int, Any], None, None]:
-        for i, job in enumerate(jobs):
-            began, before = time.process_time(), len(self.loops)
-            try:
-                outcome = function(*(own.value if isinstance(own, Shared) else own for own in job))
-            except ArieteError as error:
-                outcome = error
-            if self.loops[before:]:
-                self.in_jobs += time.process_time() - began
-                self.in_loops += sum(self.loops[before:])
-            yield i, outcome
+STAGES = {
+    "ranges": (surge_stage, "judge"),
+    "screening": (surge_stage, "with_screening"),
+    "calibration": (pipeline, "run_calibration"),
+    "sizing": (pipeline, "run_protection"),
+}
 
 
 def studies(model: Path, folder: Path) -> dict[str, dict[str, Any]]:
@@ -54,7 +38,10 @@ def studies(model: Path, folder: Path) -> dict[str, dict[str, Any]]:
     trace.to_csv(readings := folder / "trace.csv", index=False, header=["time_s", "head_m"])
     fit = {
         "observations": {"file": readings, "id": GAUGE, "quantity": "head_m"},
-        "parameters": [{"target": "wave_speed_m_s", "bounds": [800, 1300]}],
+        "parameters": [
+            {"target": "wave_speed_m_s", "bounds": [800, 1300]},
+            {"target": "inertia_kg_m2", "mode": "factor", "bounds": [0.5, 2]},
+        ],
         "max_runs": 100,
     }
     sizing = {"candidates": ["air-vessel", "flywheel", "surge-tower", "air-valve"]}
@@ -62,28 +49,47 @@ def studies(model: Path, folder: Path) -> dict[str, dict[str, Any]]:
         "ranges": {"surge": SURGE | {"ranges": True}},
         "screening": {"surge": SURGE | {"screen": True}},
         "calibration": {"surge": SURGE, "calibration": fit},
-        "sizing": {"surge": SURGE | {"time_step_s": 0.02}, "protection": sizing},
+        "sizing": {"surge": SURGE, "protection": sizing},
     }
     return {name: {"model": model} | own for name, own in tables.items()}
 
 
-def wait(study: dict[str, Any], workers: int) -> float:
+def loop_share(name: str, study: dict[str, Any]) -> float:
+    """Of the CPU time of its runs, made one after another in this process."""
+    owner, stage = STAGES[name]
+    plain, shares = getattr(owner, stage), []
+
+    def watched(*arguments: object) -> object:
+        with timed(Run, "go_to") as loops:
+            began, result = time.process_time(), plain(*arguments)
+        shares.append(sum(loops) / (time.process_time() - began))
+        return result
+
+    with mock.patch.object(owner, stage, watched):
+        pipeline.run_study(build_study(study), Here())
+    return shares[0]
+
+
+def waits(name: str, study: dict[str, Any], workers: int) -> tuple[float, float]:
+    """For its runs, and for the whole study."""
     began = time.perf_counter()
-    run(study, workers=workers)
-    return time.perf_counter() - began
+    with timed(*STAGES[name], time.perf_counter) as runs:
+        run(study, workers=workers)
+    return sum(runs), time.perf_counter() - began
 
 
 def main() -> None:
+    os.environ["ARIETE_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as folder:
         for name, study in studies(Path(sys.argv[1]).resolve() / "Tnet3.inp", Path(folder)).items():
             if sys.argv[2:] and name not in sys.argv[2:]:
                 continue
-            with timed(Run, "go_to") as loops:
-                run_study(build_study(study), here := Here(loops))
-            share = f"{here.in_loops / here.in_jobs:.0%} of the workers' time" if here.in_jobs else "no workers"
-            one, two = (wait(study, workers) for workers in (1, 2))
+            share = loop_share(name, study)
+            pairs = [(waits(name, study, 1), waits(name, study, 2)) for _ in range(ROUNDS)]
+            runs, whole = (statistics.median(one[i] / two[i] for one, two in pairs) for i in (0, 1))
             print(
-                f"{name:12} loop: {sum(loops):.1f} s, {share}; {one:.1f} s on one, {two:.1f} s on two: {one / two:.2f} ×",
+                f"{name:12}{share:4.0%} in the loop; on two workers its runs are {runs:.2f} times as fast, "
+                f"and the whole study {whole:.2f}, at {statistics.median(two[1] for _, two in pairs):.1f} s",
                 flush=True,
             )
 

@@ -4,7 +4,7 @@
 
 Net6 comes from the wntr package; FOLDER may hold Tnet3.inp. The peers are installed on first use, into
 environments of their own. Runs are short and alternate, so that each ratio is of neighbours in time, and all but those
-of threads are timed by the CPU. `--avx2` holds numba to the instructions that most laptops have.
+of threads are timed by the CPU, on one core. `--avx2` holds numba to the instructions that most laptops have.
 """
 
 import argparse
@@ -20,7 +20,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from rivals import Rate, bare_sweep, peer, timed
+from rivals import Rate, bare_sweep, on_one_core, peer, timed
 
 from ariete.adapters.epanet.model import open_epanet
 from ariete.adapters.inp import InpFile
@@ -61,7 +61,7 @@ def prepared(model: Path, step: float, duration: float) -> tuple[Network, Scenar
     return network, Scenario(events, duration=duration, time_step=step, wave_speed_tolerance=1.0, threads=1)
 
 
-def ours(network: Network, scenario: Scenario, clock: Callable[[], float] = time.process_time) -> Rate:
+def ours(network: Network, scenario: Scenario, clock: Callable[[], float] = time.thread_time) -> Rate:
     def rate() -> float:
         with timed(Run, "go_to", clock) as seconds:
             grid = simulate(network, scenario).grid
@@ -72,11 +72,19 @@ def ours(network: Network, scenario: Scenario, clock: Callable[[], float] = time
 
 def compare(title: str, rates: dict[str, Rate], rounds: int) -> None:
     """Prints how many times faster than each of the others the first is: the median, and the quartiles."""
-    measured = [{name: rate() for name, rate in rates.items()} for _ in range(rounds)]
+    first, *others = rates
+    speeds: dict[str, list[float]] = {name: [] for name in rates}
+    ratios: dict[str, list[float]] = {name: [] for name in others}
+    for _ in range(rounds):
+        speeds[first].append(rates[first]())
+        for name in others:  # each between two runs of the first
+            speeds[name].append(rates[name]())
+            speeds[first].append(rates[first]())
+            ratios[name].append(statistics.mean(speeds[first][-2:]) / speeds[name][-1])
     print(f"\n{title}")
-    for name in rates:
-        low, middle, high = statistics.quantiles(next(iter(row.values())) / row[name] for row in measured)
-        speed = statistics.median(row[name] for row in measured) / 1e6
+    print(f"  {first:<28}{statistics.median(speeds[first]) / 1e6:9.2f} M/s")
+    for name in others:
+        (low, middle, high), speed = statistics.quantiles(ratios[name]), statistics.median(speeds[name]) / 1e6
         print(f"  {name:<28}{speed:9.2f} M/s {middle:8.2f} × ({low:.2f} to {high:.2f})", flush=True)
 
 
@@ -113,21 +121,21 @@ def main() -> None:
                 continue
             network, scenario = prepared(model, step, duration)
             grid = simulate(network, replace(scenario, duration=step)).grid
-            with ExitStack() as peers:
-                rates = {
-                    "ariete": ours(network, scenario),
-                    "ariete, every node recorded": ours(network, replace(scenario, record=tuple(network.node))),
-                    "ariete, unsteady friction": ours(network, replace(scenario, friction="unsteady")),
-                    "bare sweep": bare_sweep(grid.points),
-                }
+            with on_one_core(), ExitStack() as peers:
+                rates = {"ariete": ours(network, scenario)}
                 if not options.no_peers:
                     rates["rthym-moc"] = peers.enter_context(peer("rthym", model, step, duration, Path(folder)))
+                rates |= {
+                    "bare sweep": bare_sweep(grid.points),
+                    "ariete, every node recorded": ours(network, replace(scenario, record=tuple(network.node))),
+                    "ariete, unsteady friction": ours(network, replace(scenario, friction="unsteady")),
+                }
                 if not options.no_peers and model != NET6:  # which TSNet cannot run
                     rates["TSNet"] = peers.enter_context(
                         peer("tsnet", model, step, step * 1e5 / grid.points, Path(folder))
                     )
                 compare(f"{model.stem}: {grid.points} points, step {grid.time_step} s", rates, options.rounds)
-    threads(max(options.rounds // 3, 2))
+    threads(options.rounds)
 
 
 if __name__ == "__main__":

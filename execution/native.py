@@ -1,9 +1,10 @@
-"""What kernels need and numba's language lacks: calls through an address, a count of bits, and atomic loads and stores."""
+"""What kernels need and numba's language lacks: calls through an address, a count of bits, atomics, and prefetching."""
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, overload
 
 
@@ -60,3 +61,24 @@ def _count_zeros(_: Any, number: Any) -> Any:
 
 _counting: Any = intrinsic(_count_zeros)
 overload(trailing_zeros, jit_options={"forceinline": True})(lambda number: lambda number: _counting(number))
+
+
+def prefetch(array: Any, index: int) -> None:
+    """Start to bring that place into the cache. It may lie outside the array."""
+
+
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        word, place = ir.IntType(32), _address(context, builder, signature, arguments)
+        place = builder.bitcast(place, ir.IntType(8).as_pointer())
+        prototype = ir.FunctionType(ir.VoidType(), [place.type, word, word, word])
+        hint = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
+        builder.call(hint, [place, word(0), word(3), word(1)])  # to read, into the fastest cache, as data
+
+    return types.void(array, types.intp), generate
+
+
+_prefetching: Any = intrinsic(_prefetch)
+overload(prefetch, strict=False, jit_options={"forceinline": True})(
+    lambda array, index: lambda array, index: _prefetching(array, index)
+)

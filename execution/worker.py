@@ -12,6 +12,7 @@ import signal
 import sys
 import tempfile
 import threading
+import time
 import traceback
 from pathlib import Path
 from typing import IO, Any
@@ -22,6 +23,7 @@ from .progress import watching
 from .shared import Shared
 
 PROGRESS, DONE, FAILED = "progress", "done", "failed"
+_BETWEEN_REPORTS = 0.05  # s
 
 
 def send(stream: IO[bytes], message: object) -> None:
@@ -61,11 +63,19 @@ def serve(scratch: str) -> None:
         shutil.rmtree(scratch, ignore_errors=True)
         os._exit(0)
 
+    due: dict[str, float] = {}
+
+    def tell(task: str, done: float) -> None:
+        if (now := time.monotonic()) >= due.get(task, now):
+            due[task] = now + _BETWEEN_REPORTS
+            send(answers, (PROGRESS, (task, done)))
+
     threading.Thread(target=listen, daemon=True).start()
     try:
-        with watching(lambda task, done: send(answers, (PROGRESS, (task, done)))):
+        with watching(tell):
             while True:
                 send(answers, _attempt(jobs.get(), held))
+                due.clear()
     except BrokenPipeError:
         leave()
 

@@ -1,12 +1,15 @@
 """Continuity: each cell's depth follows from the flows through its faces. Also keeps the peaks."""
 
 from ..execution.kernel import inline_kernel, kernel
+from ..execution.native import prefetch
 from ..execution.simd import Pack, bits, filled, greater, lesser, load, store, where
 from .ground import Raster
-from .water import DRY, Water, wake
+from .water import DRY, Water, coming, fetch_around, wake
 
 FILM = 1e-3
 """The depth (m) under which a velocity is not recorded."""
+_AHEAD = 12
+"""Strips are fetched so many before their turn."""
 
 
 @kernel
@@ -20,7 +23,13 @@ def move_depths(water: Water, first: int, stop: int, turn: int, step: float, rai
     )
     row, step_per_cell, fallen = water.row, filled(step / water.cell), filled(rain)
     for strip in range(first, stop):
-        at = int(water.strips[strip])
+        at, soon = int(water.strips[strip]), coming(water, strip + _AHEAD, stop)
+        for array in (new_depth, water.depth_max, water.discharge_max, water.speed_max, water.remainder):
+            prefetch(array, soon)
+        prefetch(south, soon + row)
+        fetch_around(east, soon)
+        fetch_around(depth, soon + row)
+        fetch_around(water.bed, soon + row)
         from_west, to_east = _flow(water.bed, depth, east, at, 1), _flow(water.bed, depth, east, at + 1, 1)
         from_north, to_south = _flow(water.bed, depth, south, at, row), _flow(water.bed, depth, south, at + row, row)
         old = load(depth, at)

@@ -12,6 +12,7 @@ import math
 from typing import NamedTuple
 
 from ..execution.kernel import inline_kernel, kernel
+from ..execution.native import prefetch
 from ..execution.simd import (
     WIDTH,
     Pack,
@@ -27,7 +28,7 @@ from ..execution.simd import (
 )
 from ..hydraulics.constants import GRAVITY
 from .ground import Raster
-from .water import DRY, Water
+from .water import DRY, Water, coming, fetch_around
 
 ROLL_WAVES = 1.5
 """The Froude number above which the equations break into roll waves. There gravity and friction are both given more
@@ -68,16 +69,22 @@ def move_faces(water: Water, first: int, stop: int, turn: int, step: float, note
     per_cell, gravity, most = filled(step / water.cell), filled(step * GRAVITY), filled(_SHARE * water.cell / step)
     for start in range(first, stop, _BATCH):
         count = min(_BATCH, stop - start)
-        for faces in (eastward, southward):
+        # Meanwhile the next batch is fetched, an array or two in each stage.
+        for faces, one, another in ((eastward, depth, earlier), (southward, water.bed, water.friction)):
             for i in range(count):
                 _advect(faces, depth, int(water.strips[start + i]), per_cell, notes, i * _NOTE)
             for i in range(count):
                 _drive(faces, water, depth, earlier, int(water.strips[start + i]), per_cell, notes, i * _NOTE)
             for i in range(count):
+                fetch_around(one, coming(water, start + _BATCH + i, stop) + water.row)
                 _roughen(faces, water, int(water.strips[start + i]), gravity, notes, i * _NOTE)
             for i in range(count):
+                soon = coming(water, start + _BATCH + i, stop)
+                fetch_around(faces.old, soon + water.row)
+                prefetch(faces.new, soon)
                 _resist(faces, int(water.strips[start + i]), notes, i * _NOTE)
             for i in range(count):
+                fetch_around(another, coming(water, start + _BATCH + i, stop))
                 limiting = greater(limiting, _limit(faces, int(water.strips[start + i]), most, notes, i * _NOTE))
     return largest(limiting)
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..execution.kernel import inline_kernel, kernel
+from ..execution.native import prefetch
 from ..execution.simd import WIDTH
 from .ground import Cells, Ground, Raster
 
@@ -79,6 +80,19 @@ def placed(water: Water, cells: Any, ground: Ground) -> Cells:
     """Where those cells of the ground are in the arrays."""
     rows, columns = np.divmod(np.asarray(cells, np.int64), ground.level.shape[1])
     return (rows + _MARGIN) * water.row + columns
+
+
+@inline_kernel
+def coming(water: Water, strip: int, stop: int) -> int:
+    """The first cell of that listed strip, or of the last before `stop`."""
+    return int(water.strips[min(strip, stop - 1)])
+
+
+@inline_kernel
+def fetch_around(array: Raster, at: int) -> None:
+    """A strip and the cells beside it. In a town the wet ones lie far apart, and to wait for each costs more than its sums."""
+    prefetch(array, at - 1)
+    prefetch(array, at + WIDTH)
 
 
 @inline_kernel
