@@ -61,10 +61,13 @@ class Here(Executor):
         self, function: Callable[..., Any], jobs: Iterable[Sequence[Any]], task: str = ""
     ) -> Generator[tuple[int, Any], None, None]:
         for i, job in enumerate(jobs):
-            try:
-                yield i, function(*(own.value if isinstance(own, Shared) else own for own in job))
-            except ArieteError as error:
-                yield i, error
+            yield i, self.attempt(function, job)
+
+    def attempt(self, function: Callable[..., Any], job: Sequence[Any]) -> Any:
+        try:
+            return function(*(own.value if isinstance(own, Shared) else own for own in job))
+        except ArieteError as error:
+            return error
 
 
 @contextmanager
@@ -124,7 +127,7 @@ def bare_sweep(points: int) -> Rate:
     return rate
 
 
-@numba.njit(fastmath=True, error_model="numpy")
+@numba.njit(fastmath=True, error_model="numpy", nogil=True)
 def _march(
     h: np.ndarray, q: np.ndarray, h2: np.ndarray, q2: np.ndarray, high: np.ndarray, low: np.ndarray, pairs: int
 ) -> None:

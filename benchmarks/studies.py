@@ -14,9 +14,10 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-from rivals import Here, timed
+from rivals import Here, bare_sweep, timed
 
 from ariete.assessment.surge import run as surge_stage
+from ariete.execution.threads import Threads
 from ariete.plugin import pipeline, run
 from ariete.plugin.study_file import build_study
 from ariete.transient.drive import Run
@@ -55,14 +56,14 @@ def studies(model: Path, folder: Path) -> dict[str, dict[str, Any]]:
 
 
 def loop_share(name: str, study: dict[str, Any]) -> float:
-    """Of the CPU time of its runs, made one after another in this process."""
+    """Of the CPU time of its jobs, done here one after another; of all the stage's, where it has threads instead."""
     owner, stage = STAGES[name]
     plain, shares = getattr(owner, stage), []
 
     def watched(*arguments: object) -> object:
-        with timed(Run, "go_to") as loops:
+        with timed(Run, "go_to") as loops, timed(Here, "attempt") as jobs:
             began, result = time.process_time(), plain(*arguments)
-        shares.append(sum(loops) / (time.process_time() - began))
+        shares.append(sum(loops) / (sum(jobs) or time.process_time() - began))
         return result
 
     with mock.patch.object(owner, stage, watched):
@@ -78,8 +79,19 @@ def waits(name: str, study: dict[str, Any], workers: int) -> tuple[float, float]
     return sum(runs), time.perf_counter() - began
 
 
+def ceiling() -> float:
+    """What a second core gains on this machine, for bare sweeps that share nothing."""
+    rate, times = bare_sweep(5000), []
+    for workers in (1, 1, 2) * 10:
+        began = time.perf_counter()
+        Threads(workers).map(rate, [(), ()])
+        times.append(time.perf_counter() - began)
+    return statistics.median(one / two for one, two in zip(times[1::3], times[2::3], strict=True))
+
+
 def main() -> None:
     os.environ["ARIETE_THREADS"] = "1"
+    print(f"Two bare sweeps side by side are {ceiling():.2f} times as fast as in turn", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         for name, study in studies(Path(sys.argv[1]).resolve() / "Tnet3.inp", Path(folder)).items():
             if sys.argv[2:] and name not in sys.argv[2:]:
