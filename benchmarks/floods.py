@@ -1,4 +1,4 @@
-"""The wait for a default flood study of 3,000 manholes on two workers, in plain engine runs of the same model.
+"""The wait for a default flood study of 3,000 manholes on two workers, in plain engine runs.
 
 python benchmarks/floods.py [ROUNDS]
 """
@@ -15,6 +15,7 @@ from losses import plain_run
 
 from ariete.adapters.inp import InpFile
 from ariete.adapters.swmm.files import working_copy
+from ariete.adapters.swmm.update import compile_update
 
 
 def town(folder: Path, streets: int = 100, length: int = 29) -> Path:
@@ -52,18 +53,29 @@ def town(folder: Path, streets: int = 100, length: int = 29) -> Path:
     return path
 
 
+def plain_time(model: Path) -> float:
+    copy, began = working_copy(InpFile.read(model)), time.perf_counter()
+    plain_run(copy)
+    return time.perf_counter() - began
+
+
 def main() -> None:
+    compile_update()
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        copy, ratios = working_copy(InpFile.read(model := town(Path(folder)))), []
-        command = [sys.executable, "-m", "ariete.plugin", "run", model, "--workers", "2"]
+        model, ratios = town(Path(folder)), []
+        command = [sys.executable, "-m", "ariete.plugin", "run", model, "-o", "out", "--workers", "2"]
         for _ in range(int(sys.argv[1]) if sys.argv[1:] else 3):
-            began = time.perf_counter()
-            plain_run(copy)
-            between = time.perf_counter()
+            plain, began = plain_time(model), time.perf_counter()
             subprocess.run(command, check=True, capture_output=True)
-            ratios.append((study := time.perf_counter() - between) / (plain := between - began))
-            print(f"a plain run {plain:.1f} s, the whole command {study:.1f} s: {ratios[-1]:.2f} ×", flush=True)
-        print(f"median: {statistics.median(ratios):.2f} ×")
+            study, written = time.perf_counter() - began, plain_time(Path("out/losses/model.inp"))
+            ratios.append((study / plain, study / written))
+            print(
+                f"a plain run {plain:.1f} s, of the written model {written:.1f} s; the study {study:.1f} s", flush=True
+            )
+        given, with_losses = map(statistics.median, zip(*ratios, strict=True))
+        print(
+            f"The study takes {given:.2f} plain runs of the model as given, and {with_losses:.2f} of that with losses"
+        )
 
 
 if __name__ == "__main__":

@@ -110,7 +110,7 @@ class SwmmModel:
     """By manhole. They are parts of it, and are not among the nodes and links."""
     notes: Notes
 
-    @property
+    @cached_property
     def has_slot(self) -> bool:
         return self.routing == "DYNWAVE" and self.file.option("SURCHARGE_METHOD").startswith("SLOT")
 
@@ -123,7 +123,7 @@ class SwmmModel:
         """The depth above which it is surcharged."""
         return max((link.crown_at(node.id) for link in self.links_at[node.id]), default=0.0)
 
-    @property
+    @cached_property
     def routing(self) -> str:
         """DYNWAVE, KINWAVE, STEADY or NONE."""
         if self.file.option("IGNORE_ROUTING").startswith("YES"):
