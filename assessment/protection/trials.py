@@ -94,13 +94,15 @@ class Bench:
         return self._known[remedy]
 
     def curve(self, family: Family, sizes: Iterable[float]) -> dict[float, Trial]:
-        """Of these sizes, or times, that were tried: all that have been measured, and a few more that fail."""
+        """Of these sizes, or times, that were tried. Of those below all that pass, only a few are run again for it."""
         remedies = {size: family(size) for size in sorted(sizes, reverse=True)}
-        drawn: list[float] = []
+        least = min((size for size, remedy in remedies.items() if self.passes(remedy)), default=math.inf)
+        below: list[float] = []
         for size, remedy in remedies.items():
-            if remedy in self._failed and len(drawn) < _FAILURES_DRAWN and (not drawn or size < drawn[-1] / _APART):
+            if size < least and len(below) < _FAILURES_DRAWN and (not below or size < below[-1] / _APART):
+                below.append(size)
+            if size >= least or size in below:
                 self.trial(remedy)
-                drawn.append(size)
         return {size: self._known[remedy] for size, remedy in remedies.items() if remedy in self._known}
 
 
