@@ -112,13 +112,13 @@ def _dry_frames(model: Model, stations: Stations, history: History, scenario: Sc
 def _cavities(model: Model) -> tuple[Cavity, ...]:
     sites, grid, network = model.state.sites, model.grid, model.network
     volumes = cavity_volumes(model, sites.log["largest"])
-    found = []
-    for site in np.flatnonzero(volumes > _NO_CAVITY).tolist():
+    opened, found = np.flatnonzero(volumes > _NO_CAVITY), []
+    columns = opened, volumes[opened], sites.log["formed"][opened], sites.log["collapsed"][opened]
+    for site, volume, formed, collapsed in zip(*(column.tolist() for column in columns), strict=True):
         place = model.place_of(site)
         elevation = grid.elevation[site] if site < grid.points else network.node[place.element].elevation
-        collapsed = float(sites.log[site].collapsed) or None
         pressure = float(sites.highest[site] - elevation) * network.specific_gravity if collapsed else None
-        found.append(Cavity(place, float(sites.log[site].formed), float(volumes[site]), collapsed, pressure))
+        found.append(Cavity(place, formed, volume, collapsed or None, pressure))
     return tuple(sorted(found, key=lambda cavity: -cavity.volume))
 
 

@@ -7,6 +7,7 @@ and is exact at the steady flow. `least` is the drag of laminar or creeping flow
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..hydraulics.constants import GRAVITY
 from ..hydraulics.curves import Floats
@@ -38,7 +39,7 @@ def head_loss(pipes: Sequence[Pipe], flow: Floats, viscosity: float) -> Floats:
     return loss
 
 
-def drag(resistance: Floats, flow: Floats) -> Floats:
+def drag(resistance: NDArray[np.floating], flow: Floats) -> Floats:
     """Head lost for each m³/s, at these flows. `resistance` has a row for each."""
     root = np.sqrt(np.abs(flow))
     c0, c1, c2, c3, least = resistance.T

@@ -26,7 +26,7 @@ MOST_DRAG = 0.5
 """Friction can take at most this share of the flow in one step, which keeps the explicit form stable."""
 
 
-def in_packs(coefficients: Floats) -> Singles:
+def in_packs(coefficients: NDArray[np.floating]) -> Singles:
     """The `friction` of points, from a row of the coefficients of `resistance` for each: pack by pack, term by term."""
     padded = np.pad(coefficients.astype(np.float32), ((0, -len(coefficients) % WIDTH), (0, 0)))
     return padded.reshape(-1, WIDTH, COEFFICIENTS).transpose(0, 2, 1).ravel()
