@@ -43,11 +43,12 @@ def size_time(bare: SurgeAssessment, candidate: TimeCandidate, request: Request)
     search = TimeSearch(
         lambda duration: _quick_trial(own, family(duration)), _round_trip(candidate, cases), request.margin
     )
-    time = search.shortest([event.finish - event.start for event in events])
+    time = search.shortest(given := [event.finish - event.start for event in events])
+    curve = own.curve(family, search.tried, given)
     if time is None:
-        return _failure(bench, family, own.curve(family, search.tried), request)
+        return _failure(bench, family, curve, request)
     sizes = dict.fromkeys((event.link for event in events), time)
-    option = Option(request.type, sizes, curve=own.curve(family, search.tried), proposed=time * (1 + request.margin))
+    option = Option(request.type, sizes, curve=curve, proposed=time * (1 + request.margin))
     return tried_out(option, bench, family, request.ranges)
 
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...hydraulics.errors import ArieteError
-from ...transient.caveats import Unfinished
 from ..surge.limits import Limits
 from ..surge.simulation import Case, SurgeAssessment, assess_if_passing, assess_surge
 from .remedy import Remedy
@@ -14,7 +13,6 @@ from .remedy import Remedy
 PRECISION = 1.02
 SAFELY_SMALLER = 0.85
 """A size counts as the smallest only if this share of it fails too: passing is not always monotonic."""
-_FAILURES_DRAWN, _APART = 3, 1.4
 
 Family = Callable[[float], Remedy]
 
@@ -26,18 +24,17 @@ class Trial:
     lowest: float = math.nan
     highest: float = math.nan
     cut_short: bool = False
-    """It had failed before the slow swing, so its extremes may be worse than these."""
+    """It had failed, and was not run to its end, so its extremes may be worse than these."""
     margins: tuple[float, ...] = ()
     """To the lowest pressure, the highest and the fatigue limit."""
     refusal: str = ""
 
     @classmethod
     def of(cls, run: SurgeAssessment) -> "Trial":
-        short = any(isinstance(c, Unfinished) for result in run.results for c in result.caveats)
         envelope, check = run.overall.envelope, run.check
         extremes = float(envelope.pressure_min.min()), float(envelope.pressure_max.max())
         margins = tuple(float(m.min()) for m in (check.margin_low, check.margin_high, check.margin_range))
-        return cls(run.passes, check.margin, *extremes, short, margins)
+        return cls(run.passes, check.margin, *extremes, margins=margins)
 
 
 @dataclass
@@ -84,26 +81,27 @@ class Bench:
                 self._failed.add(remedy)
         return remedy in self._known and self._known[remedy].passes
 
-    def trial(self, remedy: Remedy) -> Trial:
-        """With the extremes of one that fails, for which it is run again."""
-        if remedy not in self._known:
+    def trial(self, remedy: Remedy, whole: bool = False) -> Trial:
+        """With the extremes of one that fails, for which it is run again: `deciding`, or to the end."""
+        if remedy not in self._known or (whole and self._known[remedy].cut_short):
             try:
-                self._known[remedy] = Trial.of(self.deciding(remedy))
+                run = assess_surge(self.fitted(remedy), self.limits, stop_at_failure=not whole)
+                self._known[remedy] = replace(Trial.of(run), cut_short=not (whole or run.passes))
             except ArieteError as error:  # such as a vessel so tall that its water would boil
                 self._known[remedy] = Trial(False, refusal=re.sub(r"^surge\S*\.devices: ", "", str(error)))
         return self._known[remedy]
 
-    def curve(self, family: Family, sizes: Iterable[float]) -> dict[float, Trial]:
-        """Of these sizes, or times, that were tried. Of those below all that pass, only a few are run again for it."""
-        remedies = {size: family(size) for size in sorted(sizes, reverse=True)}
-        least = min((size for size, remedy in remedies.items() if self.passes(remedy)), default=math.inf)
-        below: list[float] = []
-        for size, remedy in remedies.items():
-            if size < least and len(below) < _FAILURES_DRAWN and (not below or size < below[-1] / _APART):
-                below.append(size)
-            if size >= least or size in below:
-                self.trial(remedy)
-        return {size: self._known[remedy] for size, remedy in remedies.items() if remedy in self._known}
+    def curve(self, family: Family, sizes: Iterable[float], given: Iterable[float] = ()) -> dict[float, Trial]:
+        """Of the sizes, or times, that were tried. Below all that pass it has only the ends, the middle and any `given`."""
+        sizes = sorted(sizes)
+        least = next((size for size in sizes if self.passes(family(size))), None)
+        if least is None:
+            return {size: self.trial(family(size)) for size in sizes}
+        drawn = {*given, *(size for size in sizes if size >= least)}
+        if below := [size for size in sizes if 0 < size < least]:
+            middle = math.sqrt(below[0] * below[-1])
+            drawn |= {below[0], min(below, key=lambda size: abs(math.log(size / middle))), below[-1]}
+        return {size: self.trial(family(size), whole=True) for size in sizes if size in drawn}
 
 
 @dataclass

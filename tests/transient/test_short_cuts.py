@@ -1,9 +1,12 @@
 """What makes runs and studies fast must leave their answers as they are."""
 
+import math
+
 import numpy as np
 import pytest
 from networks import G, at, junction, network, pipe, reservoir, surge, valve, valve_line
 
+from ariete.assessment.devices.surge_tower import SurgeTower
 from ariete.assessment.protection.candidates import CANDIDATES
 from ariete.assessment.protection.remedy import Remedy
 from ariete.assessment.protection.timing import Timing
@@ -13,7 +16,7 @@ from ariete.assessment.surge.simulation import Case, assess_if_passing, assess_s
 from ariete.execution import progress
 from ariete.hydraulics.friction import Law
 from ariete.transient.drive import TASK
-from ariete.transient.events import ValveMove
+from ariete.transient.events import Site, ValveMove
 from ariete.transient.nodes import BATCH
 from ariete.transient.scenario import Scenario
 
@@ -72,9 +75,23 @@ def test_the_curve_has_the_true_peak_of_a_trial_that_was_stopped():
     def family(time):
         return Remedy(timing=Timing(CANDIDATES["closing-time"], time))
 
-    bench, times = Bench.of(assess_surge(closing(), Limits(highest=210))), [0.25, 0.5, 1.0, 1.1, 2.0, 60.0]
+    bench, times = Bench.of(assess_surge(closing(), Limits(highest=210))), [0.25, 0.4, 0.7, 1.1, 2.0, 60.0]
     assert [bench.passes(family(time)) for time in times] == [False] * 5 + [True]
-    curve = bench.curve(family, times)
-    assert list(curve) == [60, 2, 1.1, 0.5]
+    curve = bench.curve(family, times, given=[1.1])
+    assert list(curve) == [0.25, 0.7, 1.1, 2, 60]
     # Each closes within the round trip, and had passed the limit long before its peak.
-    assert [curve[time].highest for time in (2, 1.1, 0.5)] == pytest.approx([200 + JOUKOWSKY] * 3, rel=1e-3)
+    assert [curve[time].highest for time in (0.25, 0.7, 1.1, 2)] == pytest.approx([200 + JOUKOWSKY] * 4, rel=1e-3)
+
+
+def test_the_curve_has_the_slow_upsurge_of_a_tower_that_fails_long_before():
+    def tower(diameter):
+        return Remedy((SurgeTower(site=Site("J"), diameter=diameter),))
+
+    def upsurge(diameter):
+        return math.sqrt(1000 / G) * 0.5 / diameter  # v·√(L·A/(g·Aₛ)), without friction
+
+    bench = Bench.of(assess_surge(closing(), Limits(highest=200.2)))
+    assert [bench.passes(tower(size)) for size in (10, 30)] == [False, True]
+    alone, beside = bench.curve(tower, [10])[10], bench.curve(tower, [10, 30])[10]
+    assert alone.cut_short and alone.highest < 200 + 0.8 * upsurge(10)
+    assert not beside.cut_short and beside.highest - 200 == pytest.approx(upsurge(10), rel=0.01)
