@@ -32,6 +32,8 @@ class Envelope:
     highest: Floats
     lowest: Floats
     specific_gravity: float = 1.0
+    pressures: tuple[Floats, Floats] | None = None
+    """The highest and the lowest, of several runs. Each has them over its own profile, which may be a guess from its levels."""
 
     @cached_property
     def rows(self) -> dict[str, slice]:
@@ -40,11 +42,11 @@ class Envelope:
 
     @cached_property
     def pressure_max(self) -> Floats:
-        return (self.highest - self.elevation) * self.specific_gravity
+        return self.pressures[0] if self.pressures else (self.highest - self.elevation) * self.specific_gravity
 
     @cached_property
     def pressure_min(self) -> Floats:
-        return (self.lowest - self.elevation) * self.specific_gravity
+        return self.pressures[1] if self.pressures else (self.lowest - self.elevation) * self.specific_gravity
 
     @cached_property
     def pressure_steady(self) -> Floats:

@@ -9,11 +9,13 @@ from ...hydraulics.curves import Floats, Ints
 from ...transient.result import Envelope
 from ...transient.routes import Route
 
+_SAME_LEVEL = 1e-4  # m
+
 
 @dataclass(frozen=True)
 class Overall:
     envelope: Envelope
-    """Its steady heads are those of the first scenario."""
+    """Its steady heads and its elevations are those of the first scenario."""
     governs_highest: Ints
     governs_lowest: Ints
 
@@ -27,19 +29,24 @@ def combine(envelopes: Sequence[Envelope]) -> Overall:
     along = [_along(e, starts) for e in envelopes]
     stations = np.unique(np.concatenate(along))
     owner = starts.searchsorted(stations, side="right") - 1
-    highest = np.array([np.interp(stations, x, e.highest) for x, e in zip(along, envelopes, strict=True)])
-    lowest = np.array([np.interp(stations, x, e.lowest) for x, e in zip(along, envelopes, strict=True)])
+    highest, lowest, levels = (
+        np.array([np.interp(stations, x, getattr(e, name)) for x, e in zip(along, envelopes, strict=True)])
+        for name in ("highest", "lowest", "elevation")
+    )
+    levels = np.where(np.abs(levels - levels[0]) > _SAME_LEVEL, levels, levels[0])
+    most, least = ((heads - levels) * first.specific_gravity for heads in (highest, lowest))
     envelope = Envelope(
         pipes=first.pipes,
         first=stations.searchsorted(starts),
         chainage=stations - starts[owner],
-        elevation=np.interp(stations, along[0], first.elevation),
+        elevation=levels[0],
         steady=np.interp(stations, along[0], first.steady),
         highest=highest.max(axis=0),
         lowest=lowest.min(axis=0),
         specific_gravity=first.specific_gravity,
+        pressures=(most.max(axis=0), least.min(axis=0)),
     )
-    return Overall(envelope, highest.argmax(axis=0), lowest.argmin(axis=0))
+    return Overall(envelope, most.argmax(axis=0), least.argmin(axis=0))
 
 
 def at_stations(envelope: Envelope, other: Envelope) -> tuple[Floats, Floats]:

@@ -145,6 +145,19 @@ def test_a_pump_with_no_inertia_stands_still_as_water_runs_back(tmp_path):
     assert series["P.flow_l_s"].min() < -10 and series["P.speed_rpm"].min() > -1
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_each_scenario_has_its_pressures_over_the_main_that_was_guessed_for_it(tmp_path, order):
+    scenarios = [{"name": "usual"}, {"name": "low", "levels_m": {"TOP": 38}}][::order]
+    table = {"duration_s": 10, "time_step_s": 0.01, "ranges": False, "pumps": {"P": {"inertia_kg_m2": 0.2}}}
+    both, *alone = (
+        study(tmp_path, STATION, scenarios=own, **table)["surge/envelope"]
+        for own in (scenarios, scenarios[:1], scenarios[1:])
+    )
+    for column, pick in (("pressure_min_m", np.minimum), ("pressure_max_m", np.maximum), ("head_min_m", np.minimum)):
+        assert both[column].to_numpy() == pytest.approx(pick(*(each[column] for each in alone)), abs=1e-6)
+    assert both["pressure_min_m"].min() == pytest.approx(-10.09, abs=0.01)  # that of vapour
+
+
 def test_a_guessed_main_stays_under_a_level_that_is_lowered(tmp_path):
     results = study(tmp_path, STATION, duration_s=1, scenarios=[{"name": "low", "levels_m": {"TOP": 38}}])
     assert results["surge/envelope"]["elevation_m"].iloc[-1] == pytest.approx(38)
