@@ -18,7 +18,7 @@ from ariete.adapters.swmm import coupling
 from ariete.adapters.swmm.coupling import compile_coupling
 from ariete.plugin.pipeline import run_study
 from ariete.plugin.study_file import read_study
-from ariete.surface.flood import Flood, compile_surface
+from ariete.surface.flood import Flood
 from ariete.surface.recorder import Recorder
 from surface import rained_on
 
@@ -44,7 +44,7 @@ def with_streets(folder: Path) -> Path:
 
 def main() -> None:
     os.environ["ARIETE_THREADS"] = "1"
-    compile_surface()
+    packed = strip_time_under_rain()
     compile_coupling()
     with tempfile.TemporaryDirectory() as name, contextlib.chdir(name), Here() as here:
         study, clock, strips = read_study(with_streets(Path(name))), time.perf_counter, []
@@ -65,7 +65,7 @@ def main() -> None:
     print(f"The whole study: {whole:.0f} s")
     for part, seconds in parts.items():
         print(f"  {part:<28}{seconds / whole:5.0%}")
-    town, packed = sum(solver) / sum(strips), strip_time_under_rain()
+    town = sum(solver) / sum(strips)
     print(
         f"A strip and step: {town * 1e9:.0f} ns, which is {town / packed:.1f} times that of ground that is wet all over"
     )
