@@ -70,11 +70,11 @@ def step_nodes(
         for node in range(stop, last):
             nodes.values[node, DRAWN] += work[node, SUPPLY] - work[node, HEAD] / nodes.values[node, IMPEDANCE]
         _answer(nodes, work, windows, first, last)
-        for first in range(own.junction, next_lane.junction, BATCH):
-            stop = min(first + BATCH, next_lane.junction)
-            _gather(nodes, work, windows, first, stop)
-            _step_junctions(nodes, work, sites, first, stop, time)
-            _answer(nodes, work, windows, first, stop)
+        for begin in range(own.junction, next_lane.junction, BATCH):
+            finish = min(begin + BATCH, next_lane.junction)
+            _gather(nodes, work, windows, begin, finish)
+            _step_junctions(nodes, work, sites, begin, finish, time)
+            _answer(nodes, work, windows, begin, finish)
     return failed
 
 

@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 from ..execution.kernel import inline_kernel
 from ..execution.simd import WIDTH, bits, greater, lesser, load, narrowed, root, store, where, widened
 from ..hydraulics.curves import Floats
+from .resistance import TERMS
 
 Singles = NDArray[np.float32]
 BLOCK = 1024
 """Points treated together, so that the later passes find them in the fastest cache."""
 STAGE = 128
 """Points that go through one loop of the sweep before the next."""
-COEFFICIENTS = 5
+COEFFICIENTS = TERMS + 1
 """Of a point's friction."""
 RUN = 32
 """Cavities are few, so they are looked for in runs of this many points. A block has a bit for each run."""

@@ -136,7 +136,7 @@ def _without_events_at(case: Case, links: set[str]) -> Case:
 
 def _failure(bench: Bench, found: Sized, request: Request) -> Option:
     layout, search = found.layout, found.search
-    if refusal := bench.trial(layout(search.best)).refusal:
+    if refusal := bench.trial(best := layout(search.best)).refusal:
         return Option(request.type, obstacle=Text("{cause}", cause=refusal))
-    run = bench.deciding(layout(search.best))
+    run = bench.deciding(best)
     return Option(request.type, run=run, curve=search.curve, obstacle=obstacle(run))
